@@ -1,0 +1,129 @@
+// Package document reads YAML or JSON, as people save it, into a struct. It
+// reports every fault at once, each with its field and line. It does not know
+// what the fields mean.
+//
+// Beside json, it reads the struct tags required:"true" and default:"…".
+package document
+
+import (
+	"bytes"
+	"errors"
+	"reflect"
+	"strings"
+	"unicode/utf8"
+
+	"golang.org/x/text/encoding/unicode"
+
+	"github.com/regrade/regrade/internal/fault"
+)
+
+// Bounds on a document, aliases expanded.
+const (
+	maxDepth = 32
+	maxNodes = 2_000_000
+)
+
+// Source remembers where a document's fields stood and which could not be read.
+type Source struct {
+	lines  map[string]int
+	faults []fault.Field
+}
+
+// Read fills the struct that into points to. The error is for text that is no
+// document at all. Faults in single fields wait in the Source, so that Explain
+// can report them beside those that the caller goes on to find.
+func Read(data []byte, into any) (*Source, error) {
+	root, err := parse(data)
+	if err != nil {
+		return nil, err
+	}
+	if root.kind != mapping {
+		return nil, syntaxError(root.line, "the document must be a set of fields, not "+root.describe())
+	}
+	source := &Source{lines: map[string]int{}}
+	source.fill(reflect.ValueOf(into).Elem(), root, "")
+	return source, nil
+}
+
+// Explain joins the faults found while reading to those that err names, and
+// gives each its line. It is nil only if both are clean.
+func (s *Source) Explain(err error) error {
+	invalid, ok := errors.AsType[*fault.Error](err)
+	if !ok || len(invalid.Fields) == 0 {
+		if len(s.faults) == 0 {
+			return err
+		}
+		return fault.BadInput(s.faults...)
+	}
+	unread := map[string]bool{}
+	for _, f := range s.faults {
+		unread[f.Path] = true
+	}
+	fields := append([]fault.Field(nil), s.faults...)
+	for _, f := range invalid.Fields {
+		echo := false // a field that could not be read also fails its own checks
+		for path := f.Path; path != ""; path = path[:max(0, strings.LastIndexAny(path, ".["))] {
+			echo = echo || unread[path]
+			if f.Line == 0 {
+				f.Line = s.lines[path]
+			}
+		}
+		if !echo {
+			fields = append(fields, f)
+		}
+	}
+	return fault.BadInput(fields...)
+}
+
+func parse(data []byte) (*node, error) {
+	text, err := decodeText(data)
+	if err != nil {
+		return nil, err
+	}
+	if trimmed := bytes.TrimSpace(text); len(trimmed) == 0 {
+		return nil, syntaxError(0, "the document is empty")
+	} else if trimmed[0] == '{' || trimmed[0] == '[' {
+		return parseJSON(text)
+	}
+	return parseYAML(text)
+}
+
+// decodeText turns what editors save into UTF-8 with plain line ends.
+func decodeText(data []byte) ([]byte, error) {
+	if order, ok := utf16Order(data); ok {
+		decoded, err := unicode.UTF16(order, unicode.UseBOM).NewDecoder().Bytes(data)
+		if err != nil || bytes.ContainsRune(decoded, utf8.RuneError) {
+			return nil, syntaxError(0, "the text looks like UTF-16 but is damaged; save it as UTF-8")
+		}
+		data = decoded
+	}
+	data = bytes.TrimPrefix(data, []byte("\ufeff"))
+	data = bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))
+	data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
+	number := 0
+	for line := range bytes.Lines(data) {
+		number++
+		if !utf8.Valid(line) {
+			return nil, syntaxError(number, "the text is not valid UTF-8; save it as UTF-8")
+		}
+		if bytes.IndexByte(line, 0) >= 0 {
+			return nil, syntaxError(number, "the text holds a NUL character")
+		}
+	}
+	return data, nil
+}
+
+// utf16Order recognises UTF-16 by its mark, or by the zero half of the first two characters.
+func utf16Order(data []byte) (unicode.Endianness, bool) {
+	if len(data) < 4 {
+		return unicode.BigEndian, false
+	}
+	if data[0] == 0xFF && data[1] == 0xFE || data[0] != 0 && data[1] == 0 && data[3] == 0 {
+		return unicode.LittleEndian, true
+	}
+	return unicode.BigEndian, data[0] == 0xFE && data[1] == 0xFF || data[0] == 0 && data[1] != 0 && data[2] == 0
+}
+
+func syntaxError(line int, message string) error {
+	return fault.BadInput(fault.Field{Line: line, Message: message})
+}
