@@ -1,0 +1,132 @@
+// Package billing is the rule book: what buying, changing, renewing, paying,
+// adding a member and spending credits do to one account. It reads no clock,
+// calls no provider and stores nothing; a Book takes the time as an argument
+// and says what must be saved and which calls must be made.
+//
+// The JSON form of these types is how they are stored. Fields may be added to
+// it, but never renamed or given another meaning.
+package billing
+
+import (
+	"time"
+
+	"github.com/regrade/regrade/internal/money"
+)
+
+// Account is everything that the rules need to know of one customer. It stays
+// small however long the account lives: history is in the Effects.
+type Account struct {
+	ID         string    `json:"id"`
+	Tag        string    `json:"tag"` // TagLength random characters, in the ids and invoice numbers of this account
+	Name       string    `json:"name,omitempty"`
+	Email      string    `json:"email,omitempty"`
+	Partner    string    `json:"partner,omitempty"`
+	ExternalID string    `json:"external_id,omitempty"`
+	SecretHash string    `json:"secret_hash,omitempty"` // of the secret with which its user signs in, if there is one
+	CreatedAt  time.Time `json:"created_at"`
+	UpdatedAt  time.Time `json:"updated_at"`
+
+	Version      int64 `json:"version"`  // rises with every write
+	Revision     int64 `json:"revision"` // rises with every write to the subscription, which makes quotes stale
+	Serial       int64 `json:"serial"`   // the last number used in an id
+	InvoiceCount int64 `json:"invoice_count,omitempty"`
+
+	Subscription *Subscription                   `json:"subscription,omitempty"`
+	SubscribedAt time.Time                       `json:"subscribed_at,omitzero"` // the first time
+	Waiting      *Waiting                        `json:"waiting,omitempty"`
+	Members      int                             `json:"members,omitempty"` // invitations included
+	Credits      Credits                         `json:"credits,omitzero"`
+	Balances     map[money.Currency]money.Amount `json:"balances,omitempty"` // positive is in the customer's favour
+	Method       *Method                         `json:"method,omitempty"`
+	Calls        []Call                          `json:"calls,omitempty"`
+
+	TrialUsed     bool     `json:"trial_used,omitempty"`
+	RenewalVoided bool     `json:"renewal_voided,omitempty"` // the last renewal was never paid, so the next has no grace
+	UsedCoupons   []string `json:"used_coupons,omitempty"`
+}
+
+// Waiting is a change that applies once its payment is made.
+type Waiting struct {
+	Change  Change  `json:"change"`
+	Payment Payment `json:"payment"`
+}
+
+// Partner is what the rules need to know of the partner that owns an account.
+type Partner struct {
+	Plans          []string
+	CreditPackages []string
+	Charged        bool    // it has a payer account; otherwise it is billed by statement
+	Method         *Method // the payer account's
+}
+
+// Profile is an edit of who the customer is. A nil field is kept.
+type Profile struct {
+	Name       *string `json:"name,omitempty"`
+	Email      *string `json:"email,omitempty"`
+	SecretHash *string `json:"secret_hash,omitempty"`
+}
+
+// Create opens a new account, on the default price if there is one.
+func (b *Book) Create(profile Profile) {
+	b.CreatedAt = b.now
+	b.setProfile(profile)
+	b.emit(AccountCreated, facts{})
+	b.returnToDefault()
+}
+
+// Update edits the profile. The event names the fields but not their values,
+// so that erasing an account leaves no personal data behind.
+func (b *Book) Update(profile Profile) {
+	if fields := b.setProfile(profile); len(fields) > 0 {
+		b.emit(AccountUpdated, facts{"fields": fields})
+	}
+}
+
+func (b *Book) setProfile(profile Profile) (changed []string) {
+	set := func(name string, field, value *string) {
+		if value != nil && *value != *field {
+			*field = *value
+			changed = append(changed, name)
+		}
+	}
+	set("name", &b.Name, profile.Name)
+	set("email", &b.Email, profile.Email)
+	set("secret", &b.SecretHash, profile.SecretHash)
+	return changed
+}
+
+// SaveMethod replaces the payment method that renewals and changes are charged to.
+func (b *Book) SaveMethod(method Method) {
+	if b.Method == nil || *b.Method != method {
+		b.Method = &method
+		b.emit(AccountUpdated, facts{"fields": []string{"payment_method"}})
+	}
+}
+
+// Plan is the id of the plan that the account is on, or "".
+func (a *Account) Plan() string {
+	if a.Subscription == nil {
+		return ""
+	}
+	return a.Subscription.Terms.Plan
+}
+
+// Price is the id of the price that the account is on, or "".
+func (a *Account) Price() string {
+	if a.Subscription == nil {
+		return ""
+	}
+	return a.Subscription.Terms.Price
+}
+
+// Coming lists where the waiting and the scheduled change would take the account.
+func (a *Account) Coming() []Target {
+	var targets []Target
+	if a.Waiting != nil {
+		targets = append(targets, a.Waiting.Change.Target)
+	}
+	if s := a.Subscription; s != nil && s.Scheduled != nil {
+		targets = append(targets, s.Scheduled.Target)
+	}
+	return targets
+}

@@ -1,0 +1,72 @@
+package billing
+
+import (
+	"slices"
+
+	"github.com/regrade/regrade/internal/catalog"
+)
+
+// Need is what a product wants of a feature.
+type Need struct {
+	Feature  string
+	Quantity int64  // of a limit
+	Item     string // of a list; "" asks whether the list has anything
+}
+
+// Denial is why a feature is not allowed.
+type Denial string
+
+// The reasons for a denial.
+const (
+	UnknownFeature Denial = "unknown_feature"
+	NotSubscribed  Denial = "no_subscription"
+	NotInPlan      Denial = "not_in_plan"
+	LimitExceeded  Denial = "limit_exceeded"
+	ItemNotListed  Denial = "item_not_included"
+)
+
+// Entitlement is the answer to a Need.
+type Entitlement struct {
+	Allowed bool
+	Value   catalog.Feature
+	Reason  Denial
+}
+
+// Features is what the account may use. Do not modify it.
+func (a *Account) Features(c *catalog.Catalog) catalog.Features { return c.Features(a.Plan()) }
+
+// Check says whether the account may use a feature.
+func (a *Account) Check(c *catalog.Catalog, need Need) Entitlement {
+	value, included := a.Features(c)[need.Feature]
+	reason := need.deniedBy(value)
+	switch {
+	case included:
+	case !c.HasFeature(need.Feature):
+		reason = UnknownFeature
+	case a.Subscription == nil:
+		reason = NotSubscribed
+	}
+	return Entitlement{Allowed: reason == "", Value: value, Reason: reason}
+}
+
+func (n Need) deniedBy(feature catalog.Feature) Denial {
+	switch value := feature.Value().(type) {
+	case bool:
+		if value {
+			return ""
+		}
+	case int64:
+		if value == catalog.Unlimited || n.Quantity <= value {
+			return ""
+		}
+		return LimitExceeded
+	case []string:
+		if n.Item == "" && len(value) > 0 || slices.Contains(value, n.Item) {
+			return ""
+		}
+		if n.Item != "" {
+			return ItemNotListed
+		}
+	}
+	return NotInPlan
+}

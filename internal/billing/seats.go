@@ -1,0 +1,54 @@
+package billing
+
+import "fmt"
+
+// MemberStatus is how a member holds a seat.
+type MemberStatus string
+
+// Active members and open invitations both take a seat.
+const (
+	NoMember      MemberStatus = ""
+	ActiveMember  MemberStatus = "active"
+	InvitedMember MemberStatus = "invited"
+)
+
+// Member is a person in an account, under the caller's own id.
+type Member struct {
+	ID     string       `json:"id"`
+	Status MemberStatus `json:"status" enum:"active,invited"`
+}
+
+// SeatLimit is how many members the account may have. While a change is
+// scheduled or waiting the lower limit holds, so that it is still valid when it lands.
+func (a *Account) SeatLimit() int {
+	if a.Subscription == nil {
+		return 0
+	}
+	limit := a.Subscription.Seats
+	for _, target := range a.Coming() {
+		limit = min(limit, target.Seats)
+	}
+	return limit
+}
+
+// SetMember adds, edits or, with NoMember, removes a member whose status was as given.
+func (b *Book) SetMember(member Member, was MemberStatus) error {
+	kind := MemberUpdated
+	switch {
+	case member.Status == was:
+		return nil
+	case member.Status == NoMember:
+		b.Members--
+		kind = MemberRemoved
+	case was == NoMember:
+		if used, allowed := b.Members, b.SeatLimit(); used >= allowed {
+			return refuse(Blocker{Code: SeatLimitReached, SeatsUsed: &used, SeatsAllowed: &allowed,
+				Message: fmt.Sprintf("The account may use %s and uses %d. Remove %s, or change to more seats.", count(allowed, "seat"), used, count(used-allowed+1, "member"))})
+		}
+		b.Members++
+		kind = MemberAdded
+	}
+	b.Effects.Members = append(b.Effects.Members, member)
+	b.emit(kind, facts{"member": member.ID, "status": member.Status, "seats_used": b.Members})
+	return nil
+}

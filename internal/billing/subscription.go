@@ -1,0 +1,235 @@
+package billing
+
+import (
+	"slices"
+	"time"
+
+	"github.com/regrade/regrade/internal/calendar"
+	"github.com/regrade/regrade/internal/catalog"
+	"github.com/regrade/regrade/internal/money"
+)
+
+// Status is how a subscription stands.
+type Status string
+
+// The statuses of a subscription.
+const (
+	Trialing Status = "trialing"
+	Active   Status = "active"
+	PastDue  Status = "past_due"
+)
+
+// Payer is who pays for a subscription.
+type Payer string
+
+// An external payer pays outside Regrade.
+const (
+	CustomerPays Payer = "customer"
+	ExternalPays Payer = "external"
+	PartnerPays  Payer = "partner"
+)
+
+// Terms are a price as it was when it was bought. Later edits of the catalog do not reach them.
+type Terms struct {
+	Plan           string          `json:"plan"`
+	Price          string          `json:"price"`
+	Currency       money.Currency  `json:"currency"`
+	Amount         money.Amount    `json:"amount"`
+	IncludedSeats  int             `json:"included_seats"`
+	SeatAmount     *money.Amount   `json:"seat_amount,omitempty"`
+	IntervalMonths int             `json:"interval_months"`
+	Billing        catalog.Billing `json:"billing"`
+}
+
+// TermsOf is what a buyer gets today.
+func TermsOf(offer catalog.Offer) Terms {
+	p := offer.Price
+	return Terms{offer.Plan.ID, p.ID, p.Currency, p.Amount, p.Seats, p.SeatAmount, p.IntervalMonths, p.Billing}
+}
+
+func (t Terms) forLife() bool   { return t.IntervalMonths == 0 }
+func (t Terms) fixedTerm() bool { return t.Billing == catalog.OneTime && !t.forLife() }
+
+func (t Terms) sameCadence(other Terms) bool {
+	return t.IntervalMonths == other.IntervalMonths && t.Billing == other.Billing
+}
+
+// seatsFor is how many seats the terms give to someone who wants so many.
+func (t Terms) seatsFor(wanted int) int {
+	if t.SeatAmount == nil {
+		return t.IncludedSeats
+	}
+	return max(wanted, t.IncludedSeats)
+}
+
+// checkSeats reports whether listValue can be computed for so many seats.
+func (t Terms) checkSeats(seats int) error {
+	if t.SeatAmount == nil {
+		return nil
+	}
+	further, err := t.SeatAmount.Times(int64(t.seatsFor(seats) - t.IncludedSeats))
+	if err == nil {
+		_, err = money.Sum(t.Amount, further)
+	}
+	return err
+}
+
+// listValue is a period's value before any discount, for seats that passed checkSeats.
+func (t Terms) listValue(seats int) money.Amount {
+	if t.SeatAmount == nil {
+		return t.Amount
+	}
+	return t.Amount + *t.SeatAmount*money.Amount(t.seatsFor(seats)-t.IncludedSeats)
+}
+
+// Subscription is the price that an account is on.
+type Subscription struct {
+	Terms  Terms  `json:"terms"`
+	Seats  int    `json:"seats"`
+	Status Status `json:"status"`
+	Payer  Payer  `json:"payer"`
+	Change string `json:"change,omitempty"` // the change that brought this price; "" on the default price
+
+	Anchor     time.Time       `json:"anchor"`
+	Period     calendar.Period `json:"period"`
+	Value      money.Amount    `json:"value"`                // of a whole period, after the discount
+	Extensions []money.Amount  `json:"extensions,omitempty"` // the values of further fixed terms, already paid
+	Discount   *Discount       `json:"discount,omitempty"`
+	Packages   []string        `json:"packages,omitempty"` // credit packages that came with a change in this period
+
+	CancelAtPeriodEnd bool    `json:"cancel_at_period_end,omitempty"`
+	Scheduled         *Change `json:"scheduled,omitempty"`
+	Unpaid            *Unpaid `json:"unpaid,omitempty"`
+}
+
+// Free reports whether the list value is zero, further seats included.
+func (s *Subscription) Free() bool { return s.Terms.listValue(s.Seats) == 0 }
+
+// paid reports whether a period that was paid for is running.
+func (s *Subscription) paid() bool {
+	return s != nil && s.Status == Active && s.Unpaid == nil && !s.Free()
+}
+
+func (s *Subscription) trialing() bool { return s != nil && s.Status == Trialing }
+
+// Ends is when the running period ends, with any further terms bought. It is zero for life.
+func (s *Subscription) Ends() time.Time {
+	if len(s.Extensions) == 0 {
+		return s.Period.End
+	}
+	return s.termStart(len(s.Extensions) + 1)
+}
+
+// termStart is when the nth period after the running one starts.
+func (s *Subscription) termStart(n int) time.Time {
+	return calendar.Boundary(s.Anchor, calendar.MonthsSince(s.Anchor, s.Period.Start)+n*s.Terms.IntervalMonths)
+}
+
+// cost is the value of a period that starts at start, and the discount that it is net of.
+func (s *Subscription) cost(start time.Time) (value, discount money.Amount) {
+	list := s.Terms.listValue(s.Seats)
+	discount = s.Discount.off(list, s.Terms, s.Anchor, start)
+	return list - discount, discount
+}
+
+// startPeriod anchors the subscription at t.
+func (s *Subscription) startPeriod(t time.Time) {
+	s.Anchor, s.Period = t, calendar.PeriodAt(t, s.Terms.IntervalMonths, t)
+}
+
+// after is the subscription as a change leaves it at now. s may be nil. Quotes
+// and changes both go through it, so they cannot disagree.
+func (s *Subscription) after(c *Change, now time.Time) *Subscription {
+	var next Subscription
+	if s != nil {
+		next = *s
+	}
+	switch c.Effect {
+	case keeps:
+	case schedules:
+		next.Scheduled = c
+	case extends:
+		next.Payer, next.Discount = c.Target.Payer, c.Target.discount(s).startedAt(next.Anchor, next.Ends())
+		next.Extensions = append(slices.Clone(next.Extensions), c.Value)
+	case continues:
+		next.take(c)
+		next.keepPeriod(s.Terms, now)
+		next.Value, next.Extensions = c.Value, c.Extensions
+	case restarts, tries:
+		next = Subscription{Terms: next.Terms, Discount: next.Discount, Scheduled: next.Scheduled, Status: Active, Value: c.Value}
+		next.take(c)
+		next.Change = c.ID
+		if next.startPeriod(now); c.Effect == tries {
+			next.Status, next.Period.End = Trialing, now.Add(time.Duration(c.TrialDays)*calendar.Day)
+		}
+	}
+	if next.Status != Trialing && (c.Effect == continues || c.Effect == restarts) {
+		next.Discount = next.Discount.startedAt(next.Anchor, next.Period.Start)
+	}
+	if c.Request.Price != "" || c.Effect == extends {
+		next.CancelAtPeriodEnd = false
+	}
+	if c.Effect != schedules {
+		next.Scheduled = next.Scheduled.survives(c)
+	}
+	return &next
+}
+
+// take moves the subscription to a change's target.
+func (s *Subscription) take(c *Change) {
+	t := c.Target
+	if t.Terms.Price != s.Terms.Price {
+		s.Change = c.ID
+	}
+	s.Discount = t.discount(s)
+	s.Terms, s.Seats, s.Payer = t.Terms, t.Seats, t.Payer
+}
+
+// keepPeriod lets the running period stand under another interval, which only
+// a move between free prices asks of it. A period for life cannot be kept.
+func (s *Subscription) keepPeriod(old Terms, now time.Time) {
+	switch {
+	case s.Status == Trialing || s.Terms.IntervalMonths == old.IntervalMonths:
+	case s.Terms.forLife() || old.forLife():
+		s.startPeriod(now)
+	default:
+		s.Anchor = s.Period.End
+	}
+}
+
+// renewed is the subscription in its next period, or nil if it has none.
+func (s *Subscription) renewed() *Subscription {
+	start := s.Ends()
+	if start.IsZero() || s.CancelAtPeriodEnd || s.Scheduled == nil && s.Terms.Billing == catalog.OneTime {
+		return nil
+	}
+	next := Subscription{Terms: s.Terms, Seats: s.Seats, Status: Active, Payer: s.Payer, Change: s.Change, Anchor: s.Anchor, Discount: s.Discount}
+	if s.Scheduled != nil {
+		next.take(s.Scheduled)
+	}
+	if s.Status == Trialing || !next.Terms.sameCadence(s.Terms) {
+		next.Anchor = start
+	}
+	next.Period = calendar.PeriodAt(next.Anchor, next.Terms.IntervalMonths, start)
+	if next.Discount = next.Discount.startedAt(next.Anchor, start); !next.Discount.covers(start) {
+		next.Discount = nil
+	}
+	next.Value, _ = next.cost(start)
+	return &next
+}
+
+// nextAmount is what the next period costs, or nil if there is none.
+func (s *Subscription) nextAmount() *money.Amount {
+	if next := s.renewed(); next != nil {
+		return &next.Value
+	}
+	return nil
+}
+
+func (s *Subscription) facts() facts {
+	return facts{
+		"plan": s.Terms.Plan, "price": s.Terms.Price, "seats": s.Seats, "status": s.Status, "payer": s.Payer,
+		"currency": s.Terms.Currency, "amount": s.Value, "interval_months": s.Terms.IntervalMonths,
+		"period_start": s.Period.Start, "period_end": calendar.Optional(s.Ends()),
+	}
+}

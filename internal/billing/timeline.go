@@ -1,0 +1,71 @@
+package billing
+
+import (
+	"slices"
+	"time"
+
+	"github.com/regrade/regrade/internal/calendar"
+)
+
+// DueAt is when something next happens to the account by itself, or zero if nothing will.
+func (a *Account) DueAt() time.Time {
+	due, _ := a.nextStep()
+	for _, call := range a.Calls {
+		due = calendar.Earliest(due, call.At)
+	}
+	return due
+}
+
+// nextStep is the first thing that time does to the account. Of two at the
+// same moment, the one listed first goes first.
+func (a *Account) nextStep() (due time.Time, step func(*Book)) {
+	consider := func(at time.Time, do func(*Book)) {
+		if !at.IsZero() && (due.IsZero() || at.Before(due)) {
+			due, step = at, do
+		}
+	}
+	s, w := a.Subscription, a.Waiting
+	if w != nil && !w.Payment.processing() {
+		consider(w.Payment.ExpiresAt, (*Book).expireWaiting)
+	}
+	// A slow payment for a change holds the period open: the renewal must be at the price that it decides.
+	held := w != nil && w.Payment.processing() && s.binds(&w.Change)
+	switch {
+	case s == nil || held:
+	case s.Unpaid == nil:
+		consider(s.Period.End, (*Book).endPeriod)
+	case !s.Unpaid.Payment.processing():
+		consider(s.Unpaid.Payment.ExpiresAt, (*Book).lapse)
+		consider(s.Unpaid.RetryAt, (*Book).retryRenewal)
+	}
+	if end := a.Credits.Cycle.End; !held || s.Period.End.IsZero() || end.Before(s.Period.End) {
+		consider(end, (*Book).endCycle)
+	}
+	if len(a.Credits.Lots) > 0 {
+		consider(a.Credits.Lots[0].ExpiresAt, (*Book).expireLot)
+	}
+	return due, step
+}
+
+// catchUp takes every step that is due, each at its own time, so one jump of
+// the clock equals many small ones. It ends because every step moves its own
+// due time forward or removes it.
+func (b *Book) catchUp() {
+	actor := b.key
+	defer func() { b.key = actor }()
+	for b.key = ""; ; {
+		if i := slices.IndexFunc(b.Calls, Call.stopsTime); i >= 0 {
+			b.now = b.Calls[i].At
+			return
+		}
+		due, step := b.nextStep()
+		if step == nil || due.After(b.until) {
+			b.now = b.until
+			return
+		}
+		b.now = due
+		step(b)
+	}
+}
+
+func (b *Book) expireWaiting() { b.dropWaiting(Expired) }
