@@ -16,8 +16,8 @@ type Cut struct {
 	Peak  int64     `json:"peak"`
 }
 
-// LeftPrice is a price that an upgrade left in mid-cycle for a new period.
-// Plans that tie are upgrades of each other, so coming back counts as cutting the cycle short.
+// LeftPrice is a paid price that an upgrade left in mid-cycle. Plans that tie are
+// upgrades of each other, so coming back for a new period counts as cutting the cycle short.
 type LeftPrice struct {
 	Price string    `json:"price"`
 	Until time.Time `json:"until"`
@@ -48,16 +48,18 @@ func (b *Book) allowance() (credits int64, months int) {
 	return 0, 1
 }
 
-// moveAllowance follows a change that has just applied.
+// moveAllowance follows a change that has just applied. Landing on a free price
+// cuts the cycle whatever the change's type, since the next purchase will be new.
 func (b *Book) moveAllowance(old *Subscription, change *Change) {
 	c := &b.Credits
 	c.Left = slices.DeleteFunc(c.Left, func(left LeftPrice) bool { return !left.Until.After(b.now) })
 	returns := slices.ContainsFunc(c.Left, func(left LeftPrice) bool { return left.Price == b.Price() })
 	switch {
 	case !old.paid():
-	case change.Quote.Type == Downgrade && old.Terms.Price != b.Price(), returns && change.Effect == restarts:
+	case b.Subscription.Free(), change.Quote.Type == Downgrade && old.Terms.Price != b.Price(), returns && change.Effect == restarts:
 		b.cutCycle()
-	case change.Effect == restarts:
+	case old.Terms.Price != b.Price():
+		c.Left = slices.DeleteFunc(c.Left, func(left LeftPrice) bool { return left.Price == old.Terms.Price })
 		c.Left = append(c.Left, LeftPrice{old.Terms.Price, c.Cycle.End})
 	}
 	if change.Effect != continues {
@@ -98,6 +100,7 @@ func (b *Book) startAllowance() {
 	held := int64(0)
 	if s != nil && c.Cut.Until.After(b.now) {
 		held = b.peak()
+		c.Cut.Peak = held // it counts until the cut cycle's end, not the new one's
 	} else {
 		b.expireAllowance(0)
 	}
@@ -105,7 +108,7 @@ func (b *Book) startAllowance() {
 	if s == nil {
 		return
 	}
-	c.Anchor, c.Cycle, c.Peak = b.now, calendar.PeriodAt(b.now, months, b.now), max(held, credits)
+	c.Anchor, c.Cycle, c.Peak = b.now, calendar.PeriodAt(b.now, months, b.now), credits
 	if s.trialing() {
 		c.Cycle = s.Period
 	}

@@ -64,7 +64,13 @@ func (b *Book) DueCall() (Call, bool) {
 func (b *Book) Answer(made Call, stored Payment, result Result) bool {
 	i := slices.IndexFunc(b.Calls, func(c Call) bool { return c.Key == made.Key })
 	if i < 0 {
-		return false
+		// A late notice of an earlier decline drops the call, but this money has been taken.
+		taken := !made.IsRefund() && result.Outcome == Paid &&
+			slices.ContainsFunc(b.openPayments(), func(p *Payment) bool { return p.ID == made.Payment })
+		if taken {
+			b.Settle(stored, result)
+		}
+		return taken
 	}
 	if call := &b.Calls[i]; result.Outcome == Pending {
 		call.At = b.until.Add(min(firstWait<<min(call.Unanswered, 16), longestWait))

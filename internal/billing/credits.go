@@ -77,6 +77,9 @@ func (a *Account) UnlimitedCredits(c *catalog.Catalog) bool {
 
 // Spend takes a positive amount, all or nothing, from the credits that expire soonest.
 func (b *Book) Spend(amount int64, reason string) (Entry, error) {
+	if amount <= 0 {
+		return Entry{}, errNotPositive()
+	}
 	entry := Entry{Kind: Spend, Amount: -amount, Reason: reason, Unlimited: b.UnlimitedCredits(b.env.Catalog)}
 	if !entry.Unlimited {
 		if available := b.Credits.Available(); amount > available {
@@ -87,6 +90,8 @@ func (b *Book) Spend(amount int64, reason string) (Entry, error) {
 	}
 	return b.record(entry), nil
 }
+
+func errNotPositive() error { return fault.BadField("amount", "must be at least 1") }
 
 func (c *Credits) take(amount int64) {
 	draw := func(from *int64) {
@@ -108,6 +113,8 @@ func (c *Credits) take(amount int64) {
 // Grant gives a positive amount of credits that survive every change of plan. A zero expiry is never.
 func (b *Book) Grant(amount int64, expiresAt time.Time, reason string) (Entry, error) {
 	switch {
+	case amount <= 0:
+		return Entry{}, errNotPositive()
 	case amount > catalog.MaxCount-b.Credits.Available():
 		return Entry{}, fault.BadField("amount", "would take the account beyond %d credits", int64(catalog.MaxCount))
 	case !expiresAt.IsZero() && !expiresAt.After(b.now):

@@ -130,7 +130,7 @@ func (d *decision) redeem() {
 	if cause == "" {
 		cause = checkCouponFits(coupon, d.Target.Terms, d.Target.Seats)
 	}
-	if kept := d.keptSchedule(); cause == "" && (slices.Contains(d.account.UsedCoupons, code) || kept != nil && kept.Target.couponKey() == code) {
+	if cause == "" && (slices.Contains(d.account.UsedCoupons, code) || d.scheduleKeeps(code)) {
 		cause = "has already been used by this account"
 	}
 	if cause != "" {
@@ -138,4 +138,13 @@ func (d *decision) redeem() {
 		return
 	}
 	d.Target.Coupon = &Discount{Code: coupon.Code, Reduction: coupon.Reduction}
+}
+
+// scheduleKeeps reports whether a scheduled change that outlives this one holds the code.
+func (d *decision) scheduleKeeps(code string) bool {
+	kept := d.keptSchedule()
+	if d.Effect == extends {
+		kept = d.current.Scheduled.survives(&d.Change)
+	}
+	return kept != nil && kept.Target.couponKey() == code
 }

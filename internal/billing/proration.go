@@ -72,13 +72,13 @@ func checkLines(lines []Line, balance money.Amount) (err error) {
 
 func (d *decision) subscriptionLines(next *Subscription) []Line {
 	s := d.current
-	start, title := next.Period.Start, next.title(d.env.Catalog)
+	start, title, priced := next.Period.Start, next.title(d.env.Catalog), *next
 	if d.Effect == extends {
 		start = s.Ends()
 	} else if next.Status == Trialing {
-		start = next.Period.End
+		start, priced.Anchor = next.Period.End, next.Period.End // a discount's months count from there
 	}
-	value, discount := next.cost(start)
+	value, discount := priced.cost(start)
 	d.Value = value
 	charge := Line{Kind: Charge, Description: title, Amount: value, Discount: discount}
 

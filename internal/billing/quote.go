@@ -82,11 +82,10 @@ func (d *decision) work() (fingerprint string, err error) {
 	d.choosePackage()
 	d.joinSchedule()
 
-	next := d.current.after(&d.Change, d.at)
-	if err := d.price(next); err != nil {
+	if err := d.price(d.current.after(&d.Change, d.at)); err != nil {
 		return "", err
 	}
-	d.describe(next)
+	d.describe(d.current.after(&d.Change, d.at)) // again: pricing has filled in the terms bought ahead
 	return d.fingerprint()
 }
 

@@ -172,6 +172,11 @@ func (s *Subscription) after(c *Change, now time.Time) *Subscription {
 	if c.Effect != schedules {
 		next.Scheduled = next.Scheduled.survives(c)
 	}
+	if c.Effect == extends && next.Scheduled != nil {
+		later := *next.Scheduled
+		later.Quote.EffectiveAt, later.Quote.PeriodEnd = next.Ends(), new(next.Ends())
+		next.Scheduled = &later
+	}
 	return &next
 }
 
