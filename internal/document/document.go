@@ -8,6 +8,7 @@ package document
 import (
 	"bytes"
 	"errors"
+	"fmt"
 	"reflect"
 	"strings"
 	"unicode/utf8"
@@ -25,7 +26,7 @@ const (
 
 // Source remembers where a document's fields stood and which could not be read.
 type Source struct {
-	lines  map[string]int
+	root   *node
 	faults []fault.Field
 }
 
@@ -40,7 +41,7 @@ func Read(data []byte, into any) (*Source, error) {
 	if root.kind != mapping {
 		return nil, syntaxError(root.line, "the document must be a set of fields, not "+root.describe())
 	}
-	source := &Source{lines: map[string]int{}}
+	source := &Source{root: root}
 	source.fill(reflect.ValueOf(into).Elem(), root, "")
 	return source, nil
 }
@@ -59,13 +60,13 @@ func (s *Source) Explain(err error) error {
 	for _, f := range s.faults {
 		unread[f.Path] = true
 	}
-	fields := append([]fault.Field(nil), s.faults...)
+	fields, lines := append([]fault.Field(nil), s.faults...), s.lines(invalid.Fields)
 	for _, f := range invalid.Fields {
 		echo := false // a field that could not be read also fails its own checks
-		for path := f.Path; path != ""; path = path[:max(0, strings.LastIndexAny(path, ".["))] {
+		for path := f.Path; path != ""; path = parent(path) {
 			echo = echo || unread[path]
 			if f.Line == 0 {
-				f.Line = s.lines[path]
+				f.Line = lines[path]
 			}
 		}
 		if !echo {
@@ -73,6 +74,33 @@ func (s *Source) Explain(err error) error {
 		}
 	}
 	return fault.BadInput(fields...)
+}
+
+func parent(path string) string { return path[:max(0, strings.LastIndexAny(path, ".["))] }
+
+// lines finds where the fields and their parents stand. One that the document leaves out is zero.
+func (s *Source) lines(fields []fault.Field) map[string]int {
+	lines := map[string]int{}
+	for _, f := range fields {
+		for path := f.Path; path != ""; path = parent(path) {
+			lines[path] = 0
+		}
+	}
+	var visit func(n *node, path string)
+	visit = func(n *node, path string) {
+		for i, item := range n.items {
+			at := fmt.Sprintf("%s[%d]", path, i)
+			if n.kind == mapping {
+				at = join(path, n.keys[i])
+			}
+			if _, wanted := lines[at]; wanted {
+				lines[at] = item.line
+				visit(item, at)
+			}
+		}
+	}
+	visit(s.root, "")
+	return lines
 }
 
 func parse(data []byte) (*node, error) {

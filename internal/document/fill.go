@@ -24,7 +24,6 @@ func (s *Source) refuse(path string, n *node, format string, args ...any) {
 }
 
 func (s *Source) fill(v reflect.Value, n *node, path string) {
-	s.lines[path] = n.line
 	if v.Kind() == reflect.Pointer {
 		v.Set(reflect.New(v.Type().Elem()))
 		v = v.Elem()

@@ -1,171 +1,173 @@
 package document
 
 import (
-	"errors"
 	"fmt"
-	"regexp"
 	"slices"
-	"strings"
 
-	"github.com/goccy/go-yaml"
-	"github.com/goccy/go-yaml/ast"
 	"github.com/goccy/go-yaml/lexer"
-	"github.com/goccy/go-yaml/parser"
 	"github.com/goccy/go-yaml/token"
 )
 
-// decimal is the one way to write a number. YAML would also read 010 as eight.
-var decimal = regexp.MustCompile(`^-?(0|[1-9][0-9]*)(\.[0-9]+)?$`)
-
+// yamlParser builds nodes from the library's tokens. The library's own parser
+// takes time by the square of a mapping's length, and 150 bytes of memory for each byte read.
 type yamlParser struct {
-	anchors map[string]ast.Node
-	nodes   int
+	tokens  []*token.Token // those still to read
+	line    int            // of the last one read
+	anchors map[string]anchored
+	weight  int // of all that was read, aliases expanded
 }
 
 func parseYAML(data []byte) (*node, error) {
-	tokens := lexer.Tokenize(string(data))
-	if err := checkNesting(tokens); err != nil {
+	tokens := slices.DeleteFunc(lexer.Tokenize(string(data)), func(t *token.Token) bool { return t.Type == token.CommentType })
+	for _, t := range tokens {
+		if t.Type == token.InvalidType {
+			return nil, malformed(t, t.Error)
+		}
+		t.Prev, t.Next = nil, nil // so that each can be collected once it is read
+	}
+	p := &yamlParser{tokens: tokens, anchors: map[string]anchored{}}
+	for p.at(token.DirectiveType) {
+		for p.next(); len(p.tokens) > 0 && p.tokens[0].Position.Line == p.line; {
+			p.next()
+		}
+	}
+	if p.skipMarkers(); p.ended() {
+		return nil, syntaxError(0, "the document is empty")
+	}
+	root, err := p.block(0, false, 0)
+	if err != nil {
 		return nil, err
 	}
-	file, err := parser.Parse(tokens, 0)
-	if syntax, ok := errors.AsType[yaml.Error](err); ok && syntax.GetToken() != nil {
-		return nil, syntaxError(syntax.GetToken().Position.Line, "malformed YAML: "+syntax.GetMessage())
-	} else if err != nil {
-		return nil, syntaxError(0, "malformed YAML: "+err.Error())
+	if !p.ended() {
+		return nil, malformed(p.tokens[0], "this does not line up with what is above it")
 	}
-	documents := slices.DeleteFunc(file.Docs, func(d *ast.DocumentNode) bool {
-		return d.Body == nil || d.Body.Type() == ast.DirectiveType
-	})
-	switch len(documents) {
-	case 0:
-		return nil, syntaxError(0, "the document is empty")
-	case 1:
-		return (&yamlParser{anchors: map[string]ast.Node{}}).value(documents[0].Body, 0)
-	default:
-		return nil, syntaxError(lineOf(documents[1].Body), "a second document starts here; a file holds one")
+	if p.skipMarkers(); !p.ended() {
+		return nil, syntaxError(p.tokens[0].Position.Line, "a second document starts here; a file holds one")
+	}
+	return root, nil
+}
+
+func malformed(t *token.Token, cause string) error {
+	return syntaxError(t.Position.Line, "malformed YAML: "+cause)
+}
+
+func (p *yamlParser) next() *token.Token {
+	t := p.tokens[0]
+	p.tokens[0] = nil
+	p.tokens, p.line = p.tokens[1:], t.Position.Line
+	p.weight += len(t.Value) / bytesPerValue
+	return t
+}
+
+func (p *yamlParser) at(types ...token.Type) bool {
+	return len(p.tokens) > 0 && slices.Contains(types, p.tokens[0].Type)
+}
+
+func (p *yamlParser) accept(kind token.Type) bool {
+	found := p.at(kind)
+	if found {
+		p.next()
+	}
+	return found
+}
+
+func (p *yamlParser) ended() bool {
+	return len(p.tokens) == 0 || p.at(token.DocumentHeaderType, token.DocumentEndType)
+}
+
+func (p *yamlParser) skipMarkers() {
+	for len(p.tokens) > 0 && p.ended() {
+		p.next()
 	}
 }
 
-// checkNesting runs before the parser, whose cost grows with the square of the depth.
-func checkNesting(tokens token.Tokens) error {
-	brackets, dashes := 0, 0
-	for _, t := range tokens {
-		switch t.Type {
-		case token.SequenceStartType, token.MappingStartType:
-			brackets++
-		case token.SequenceEndType, token.MappingEndType:
-			brackets--
-		case token.SequenceEntryType, token.MappingKeyType:
-			if t.Prev == nil || t.Prev.Position.Line != t.Position.Line {
-				dashes = 0
+func (p *yamlParser) atColumn(column int) bool {
+	return !p.ended() && p.tokens[0].Position.Column == column
+}
+
+// atKey reports whether a scalar and a colon come next, on one line.
+func (p *yamlParser) atKey() bool {
+	return len(p.tokens) > 1 && p.tokens[1].Type == token.MappingValueType && isScalar(p.tokens[0]) &&
+		p.tokens[0].Position.Line == p.tokens[1].Position.Line
+}
+
+// block reads the value that follows a key or a dash in the given column. A
+// key's list may stand in the key's own column.
+func (p *yamlParser) block(column int, afterKey bool, depth int) (*node, error) {
+	if p.ended() {
+		return p.newNode(null, depth)
+	}
+	t, dash := p.tokens[0], p.at(token.SequenceEntryType)
+	sameLine := t.Position.Line == p.line
+	switch {
+	case !sameLine && t.Position.Column <= column && (t.Position.Column < column || !afterKey || !dash):
+		return p.newNode(null, depth)
+	case afterKey && sameLine && (dash || p.atKey()):
+		return nil, malformed(t, "a list or a set of fields cannot start on its key's line; put text with a colon or a leading dash in quotes")
+	case dash:
+		return p.blockList(t.Position.Column, depth)
+	case p.atKey():
+		return p.blockFields(t.Position.Column, depth)
+	case p.at(token.AnchorType):
+		return p.anchor(func() (*node, error) {
+			if p.atKey() && p.tokens[0].Position.Line == p.line {
+				return nil, malformed(t, "an anchor for a set of fields goes on the line above the first of them")
 			}
-			dashes++
-		default:
+			return p.block(column, afterKey, depth)
+		})
+	default:
+		return p.flow(depth)
+	}
+}
+
+func (p *yamlParser) blockList(column, depth int) (*node, error) {
+	n, err := p.newNode(list, depth)
+	if err != nil {
+		return nil, err
+	}
+	for n.line = p.tokens[0].Position.Line; p.atColumn(column) && p.accept(token.SequenceEntryType); {
+		item, err := p.block(column, false, depth+1)
+		if err != nil {
+			return nil, err
 		}
-		if max(brackets, dashes) > maxDepth {
-			return syntaxError(t.Position.Line, fmt.Sprintf("the document is nested more than %d deep", maxDepth))
+		n.items = append(n.items, item)
+	}
+	return n, nil
+}
+
+func (p *yamlParser) blockFields(column, depth int) (*node, error) {
+	n, err := p.newNode(mapping, depth)
+	if err != nil {
+		return nil, err
+	}
+	set := fieldSet{node: n}
+	for n.line = p.tokens[0].Position.Line; p.atColumn(column); {
+		if !p.atKey() {
+			return nil, malformed(p.tokens[0], "a field, written as name: value, belongs here")
 		}
+		key := p.next()
+		p.next()
+		value, err := p.block(column, true, depth+1)
+		if err == nil {
+			err = set.add(key, value)
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	return set.close()
+}
+
+func (p *yamlParser) newNode(kind kind, depth int) (*node, error) {
+	if depth >= maxDepth && (kind == list || kind == mapping) {
+		return nil, syntaxError(p.line, fmt.Sprintf("the document is nested more than %d deep", maxDepth))
+	}
+	return &node{kind: kind, line: p.line}, p.weigh(1)
+}
+
+func (p *yamlParser) weigh(values int) error {
+	if p.weight += values; p.weight > maxNodes {
+		return syntaxError(p.line, fmt.Sprintf("with its aliases the document holds more than %d values", maxNodes))
 	}
 	return nil
-}
-
-func lineOf(n ast.Node) int {
-	if t := n.GetToken(); t != nil {
-		return t.Position.Line
-	}
-	return 0
-}
-
-func (p *yamlParser) value(source ast.Node, depth int) (*node, error) {
-	if source == nil {
-		return &node{}, nil
-	}
-	n := &node{line: lineOf(source)}
-	if p.nodes++; p.nodes > maxNodes || depth > maxDepth {
-		return nil, syntaxError(n.line, fmt.Sprintf("with its aliases the document holds more than %d values, or is nested more than %d deep", maxNodes, maxDepth))
-	}
-	switch s := source.(type) {
-	case *ast.AnchorNode:
-		p.anchors[s.Name.GetToken().Value] = s.Value
-		return p.value(s.Value, depth+1)
-	case *ast.AliasNode:
-		target, ok := p.anchors[s.Value.GetToken().Value]
-		if !ok {
-			return nil, syntaxError(n.line, fmt.Sprintf("the alias *%s has no anchor before it", s.Value.GetToken().Value))
-		}
-		return p.value(target, depth+1)
-	case *ast.MappingNode:
-		return p.fields(n, s.Values, depth)
-	case *ast.SequenceNode:
-		n.kind = list
-		for _, entry := range s.Values {
-			item, err := p.value(entry, depth+1)
-			if err != nil {
-				return nil, err
-			}
-			n.items = append(n.items, item)
-		}
-	case *ast.NullNode:
-	case *ast.BoolNode:
-		n.kind, n.text, n.bare = boolean, strings.ToLower(s.Token.Value), true
-	case *ast.LiteralNode:
-		n.kind, n.text = text, s.Value.Value
-	case *ast.StringNode, *ast.IntegerNode, *ast.FloatNode, *ast.InfinityNode, *ast.NanNode:
-		t := s.GetToken()
-		n.kind, n.text, n.bare = text, t.Value, t.Type != token.SingleQuoteType && t.Type != token.DoubleQuoteType
-		if n.bare && decimal.MatchString(n.text) {
-			n.kind = number
-		}
-	default:
-		return nil, syntaxError(n.line, "YAML tags and complex keys are not read; write a plain value")
-	}
-	if strings.ContainsRune(n.text, 0) {
-		return nil, syntaxError(n.line, "the text holds a NUL character")
-	}
-	return n, nil
-}
-
-// fields reads a mapping. Its own fields win over those that << merges in.
-func (p *yamlParser) fields(n *node, entries []*ast.MappingValueNode, depth int) (*node, error) {
-	n.kind = mapping
-	seen := map[string]bool{}
-	add := func(key string, value *node) {
-		if !seen[key] {
-			seen[key] = true
-			n.keys, n.items = append(n.keys, key), append(n.items, value)
-		}
-	}
-	var merged []*node
-	for _, entry := range entries {
-		value, err := p.value(entry.Value, depth+1)
-		if err != nil {
-			return nil, err
-		}
-		value.line = lineOf(entry.Key)
-		if entry.Key.IsMergeKey() {
-			if value.kind == list {
-				merged = append(merged, value.items...)
-			} else {
-				merged = append(merged, value)
-			}
-			continue
-		}
-		key, err := p.value(entry.Key, depth+1)
-		if err != nil {
-			return nil, err
-		}
-		if seen[key.text] {
-			return nil, syntaxError(key.line, fmt.Sprintf("the field %q is given twice", key.text))
-		}
-		add(key.text, value)
-	}
-	for _, other := range merged {
-		if other.kind != mapping {
-			return nil, syntaxError(other.line, "<< merges a set of fields, not "+other.describe())
-		}
-		for i, key := range other.keys {
-			add(key, other.items[i])
-		}
-	}
-	return n, nil
 }
