@@ -3,6 +3,7 @@ package catalog
 import (
 	"encoding/json"
 	"errors"
+	"slices"
 )
 
 // Unlimited is the limit that allows any quantity.
@@ -44,7 +45,7 @@ func (f *Feature) UnmarshalJSON(data []byte) error {
 	case json.Unmarshal(data, &limit) == nil && limit >= Unlimited && limit <= MaxCount:
 		*f = Limit(limit)
 		return nil
-	case json.Unmarshal(data, &names) == nil:
+	case json.Unmarshal(data, &names) == nil && !slices.Contains(names, ""): // null reads as ""
 		*f = List(names...)
 		return nil
 	}
