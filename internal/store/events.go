@@ -1,0 +1,55 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/regrade/regrade/internal/billing"
+)
+
+// Event is one thing that happened, as it is kept and served.
+type Event struct {
+	ID        string          `json:"id"`
+	Type      string          `json:"type"`
+	Account   string          `json:"account,omitempty"`
+	Version   int64           `json:"version,omitempty" doc:"The account's version after the write; a lower one is older news"`
+	Key       string          `json:"key,omitempty" doc:"The key that caused it; absent when time or a payer did"`
+	CreatedAt time.Time       `json:"created_at"`
+	Data      json.RawMessage `json:"data"`
+}
+
+// Position is a place in the stream of all events. The zero value is its start.
+type Position struct{ Batch, Seq int64 }
+
+// SaveEvent adds an event. account is "" and version 0 for what all accounts share.
+func (tx *Tx) SaveEvent(account string, version int64, e billing.Event) {
+	tx.save("INSERT INTO events (batch, account_id, id, version, type, key_id, created_at, data) VALUES ("+tx.db.eventBatch()+", $1, $2, $3, $4, $5, $6, $7)",
+		account, e.ID, version, string(e.Type), e.Key, seconds(e.CreatedAt), tx.encode(e.Data))
+}
+
+const eventColumns = "SELECT seq, batch, id, type, account_id, version, key_id, created_at, data FROM events WHERE "
+
+func scanEvent(row scanner, at *Position) (e Event, err error) {
+	var created int64
+	var data []byte
+	err = row.Scan(&at.Seq, &at.Batch, &e.ID, &e.Type, &e.Account, &e.Version, &e.Key, &created, &data)
+	e.CreatedAt, e.Data = instant(created), data
+	return e, err
+}
+
+// Events lists what happened after a position, oldest first, and the position
+// to resume from. Resuming never skips an event, whatever commits meanwhile.
+func (r Reader) Events(ctx context.Context, after Position, limit int) ([]Event, Position, error) {
+	clause, err := r.db.eventsAfter(ctx)
+	if err != nil {
+		return nil, after, err
+	}
+	events := []Event{}
+	err = r.conn.query(ctx, stmt(eventColumns+clause+" LIMIT $3", after.Batch, after.Seq, limit), func(row scanner) error {
+		e, err := scanEvent(row, &after)
+		events = append(events, e)
+		return err
+	})
+	return events, after, err
+}

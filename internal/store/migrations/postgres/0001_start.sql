@@ -1,0 +1,134 @@
+-- Times are Unix seconds. A document is the JSON form of a type in billing or
+-- catalog; the columns beside it are copies, there to be searched and summed.
+
+-- +goose Up
+CREATE TABLE settings (
+    id           BIGINT  PRIMARY KEY CHECK (id = 1),
+    mode         TEXT    NOT NULL CHECK (mode IN ('live', 'sandbox')),
+    workspace    TEXT    NOT NULL,
+    secret       TEXT    NOT NULL,
+    clock        BIGINT  NOT NULL DEFAULT 0,
+    catalog_tag  TEXT    NOT NULL DEFAULT '',
+    batch_offset BIGINT  NOT NULL DEFAULT 0
+);
+
+CREATE TABLE catalog (
+    id       BIGINT  PRIMARY KEY CHECK (id = 1),
+    document TEXT    NOT NULL
+);
+
+CREATE TABLE coupon_uses (
+    code TEXT    PRIMARY KEY,
+    uses BIGINT  NOT NULL
+);
+
+CREATE TABLE partners (
+    seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id       TEXT    NOT NULL UNIQUE,
+    document TEXT    NOT NULL
+);
+
+CREATE TABLE api_keys (
+    seq         BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id          TEXT    NOT NULL UNIQUE,
+    secret_hash TEXT    NOT NULL UNIQUE,
+    partner     TEXT    NOT NULL,
+    document    TEXT    NOT NULL
+);
+
+CREATE TABLE accounts (
+    seq             BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id              TEXT    NOT NULL UNIQUE,
+    tag             TEXT    NOT NULL UNIQUE,
+    partner         TEXT,
+    email_key       TEXT,
+    name_key        TEXT,
+    plan            TEXT,
+    price           TEXT,
+    status          TEXT,
+    scheduled_price TEXT,
+    waiting_price   TEXT,
+    due_at          BIGINT,
+    document        TEXT    NOT NULL
+) WITH (fillfactor = 70); -- room for a spend to rewrite its row without touching an index
+CREATE INDEX accounts_by_partner ON accounts (partner, seq) WHERE partner IS NOT NULL;
+CREATE INDEX accounts_by_email ON accounts (email_key) WHERE email_key IS NOT NULL;
+CREATE INDEX accounts_by_price ON accounts (price, seq) WHERE price IS NOT NULL;
+CREATE INDEX accounts_by_scheduled_price ON accounts (scheduled_price) WHERE scheduled_price IS NOT NULL;
+CREATE INDEX accounts_by_waiting_price ON accounts (waiting_price) WHERE waiting_price IS NOT NULL;
+CREATE INDEX accounts_by_due_at ON accounts (due_at, seq) WHERE due_at IS NOT NULL;
+
+CREATE TABLE members (
+    account_id TEXT    NOT NULL,
+    id         TEXT    NOT NULL,
+    serial     BIGINT  NOT NULL,
+    status     TEXT    NOT NULL,
+    PRIMARY KEY (account_id, id)
+);
+CREATE INDEX members_by_serial ON members (account_id, serial);
+
+CREATE TABLE changes (
+    account_id TEXT    NOT NULL,
+    serial     BIGINT  NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+);
+
+CREATE TABLE invoices (
+    account_id TEXT    NOT NULL,
+    serial     BIGINT  NOT NULL,
+    partner    TEXT, -- the one to which it is booked
+    status     TEXT    NOT NULL,
+    currency   TEXT    NOT NULL,
+    total      BIGINT  NOT NULL,
+    created_at BIGINT  NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+);
+CREATE INDEX invoices_by_partner ON invoices (partner, created_at) WHERE partner IS NOT NULL;
+
+CREATE TABLE payments (
+    account_id TEXT    NOT NULL,
+    serial     BIGINT  NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+);
+
+CREATE TABLE credit_entries (
+    account_id TEXT    NOT NULL,
+    serial     BIGINT  NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+);
+
+CREATE TABLE balance_entries (
+    account_id TEXT    NOT NULL,
+    serial     BIGINT  NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+);
+
+-- account_id is empty for an event of the catalog, a partner or a key.
+CREATE TABLE events (
+    seq        BIGINT  GENERATED ALWAYS AS IDENTITY,
+    batch      BIGINT  NOT NULL, -- orders transactions where seq cannot
+    account_id TEXT    NOT NULL,
+    id         TEXT    NOT NULL,
+    version    BIGINT  NOT NULL,
+    type       TEXT    NOT NULL,
+    key_id     TEXT    NOT NULL,
+    created_at BIGINT  NOT NULL,
+    data       TEXT    NOT NULL,
+    PRIMARY KEY (account_id, seq)
+);
+CREATE INDEX events_in_order ON events (batch, seq);
+
+CREATE TABLE replies (
+    account_id   TEXT    NOT NULL,
+    key_hash     TEXT    NOT NULL,
+    request_hash TEXT    NOT NULL,
+    expires_at   BIGINT  NOT NULL,
+    document     TEXT    NOT NULL,
+    PRIMARY KEY (account_id, key_hash)
+);
+CREATE INDEX replies_by_expiry ON replies (expires_at);

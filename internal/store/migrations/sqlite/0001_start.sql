@@ -1,0 +1,133 @@
+-- Times are Unix seconds. A document is the JSON form of a type in billing or
+-- catalog; the columns beside it are copies, there to be searched and summed.
+
+-- +goose Up
+CREATE TABLE settings (
+    id           INTEGER PRIMARY KEY CHECK (id = 1),
+    mode         TEXT    NOT NULL CHECK (mode IN ('live', 'sandbox')),
+    workspace    TEXT    NOT NULL,
+    secret       TEXT    NOT NULL,
+    clock        INTEGER NOT NULL DEFAULT 0,
+    catalog_tag  TEXT    NOT NULL DEFAULT '',
+    batch_offset INTEGER NOT NULL DEFAULT 0
+) STRICT;
+
+CREATE TABLE catalog (
+    id       INTEGER PRIMARY KEY CHECK (id = 1),
+    document TEXT    NOT NULL
+) STRICT;
+
+CREATE TABLE coupon_uses (
+    code TEXT    PRIMARY KEY,
+    uses INTEGER NOT NULL
+) STRICT;
+
+CREATE TABLE partners (
+    seq      INTEGER PRIMARY KEY,
+    id       TEXT    NOT NULL UNIQUE,
+    document TEXT    NOT NULL
+) STRICT;
+
+CREATE TABLE api_keys (
+    seq         INTEGER PRIMARY KEY,
+    id          TEXT    NOT NULL UNIQUE,
+    secret_hash TEXT    NOT NULL UNIQUE,
+    partner     TEXT    NOT NULL,
+    document    TEXT    NOT NULL
+) STRICT;
+
+CREATE TABLE accounts (
+    seq             INTEGER PRIMARY KEY,
+    id              TEXT    NOT NULL UNIQUE,
+    tag             TEXT    NOT NULL UNIQUE,
+    partner         TEXT,
+    email_key       TEXT,
+    name_key        TEXT,
+    plan            TEXT,
+    price           TEXT,
+    status          TEXT,
+    scheduled_price TEXT,
+    waiting_price   TEXT,
+    due_at          INTEGER,
+    document        TEXT    NOT NULL
+) STRICT;
+CREATE INDEX accounts_by_partner ON accounts (partner, seq) WHERE partner IS NOT NULL;
+CREATE INDEX accounts_by_email ON accounts (email_key) WHERE email_key IS NOT NULL;
+CREATE INDEX accounts_by_price ON accounts (price, seq) WHERE price IS NOT NULL;
+CREATE INDEX accounts_by_scheduled_price ON accounts (scheduled_price) WHERE scheduled_price IS NOT NULL;
+CREATE INDEX accounts_by_waiting_price ON accounts (waiting_price) WHERE waiting_price IS NOT NULL;
+CREATE INDEX accounts_by_due_at ON accounts (due_at, seq) WHERE due_at IS NOT NULL;
+
+CREATE TABLE members (
+    account_id TEXT    NOT NULL,
+    id         TEXT    NOT NULL,
+    serial     INTEGER NOT NULL,
+    status     TEXT    NOT NULL,
+    PRIMARY KEY (account_id, id)
+) STRICT;
+CREATE INDEX members_by_serial ON members (account_id, serial);
+
+CREATE TABLE changes (
+    account_id TEXT    NOT NULL,
+    serial     INTEGER NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+) STRICT;
+
+CREATE TABLE invoices (
+    account_id TEXT    NOT NULL,
+    serial     INTEGER NOT NULL,
+    partner    TEXT, -- the one to which it is booked
+    status     TEXT    NOT NULL,
+    currency   TEXT    NOT NULL,
+    total      INTEGER NOT NULL,
+    created_at INTEGER NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+) STRICT;
+CREATE INDEX invoices_by_partner ON invoices (partner, created_at) WHERE partner IS NOT NULL;
+
+CREATE TABLE payments (
+    account_id TEXT    NOT NULL,
+    serial     INTEGER NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+) STRICT;
+
+CREATE TABLE credit_entries (
+    account_id TEXT    NOT NULL,
+    serial     INTEGER NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+) STRICT;
+
+CREATE TABLE balance_entries (
+    account_id TEXT    NOT NULL,
+    serial     INTEGER NOT NULL,
+    document   TEXT    NOT NULL,
+    PRIMARY KEY (account_id, serial)
+) STRICT;
+
+-- account_id is empty for an event of the catalog, a partner or a key.
+CREATE TABLE events (
+    seq        INTEGER PRIMARY KEY,
+    batch      INTEGER NOT NULL, -- orders transactions where seq cannot
+    account_id TEXT    NOT NULL,
+    id         TEXT    NOT NULL,
+    version    INTEGER NOT NULL,
+    type       TEXT    NOT NULL,
+    key_id     TEXT    NOT NULL,
+    created_at INTEGER NOT NULL,
+    data       TEXT    NOT NULL
+) STRICT;
+CREATE INDEX events_by_account ON events (account_id, seq);
+
+CREATE TABLE replies (
+    account_id   TEXT    NOT NULL,
+    key_hash     TEXT    NOT NULL,
+    request_hash TEXT    NOT NULL,
+    expires_at   INTEGER NOT NULL,
+    document     TEXT    NOT NULL,
+    PRIMARY KEY (account_id, key_hash)
+) STRICT;
+CREATE INDEX replies_by_expiry ON replies (expires_at);

@@ -1,0 +1,146 @@
+package store
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/pressly/goose/v3"
+	"github.com/pressly/goose/v3/lock"
+)
+
+// defaultPool is small on purpose: past a few connections per core PostgreSQL gets slower.
+const defaultPool = 10
+
+type postgres struct {
+	pool   *pgxpool.Pool
+	offset int64 // added to transaction ids, see prepare
+}
+
+func openPostgres(ctx context.Context, url string) (database, error) {
+	config, err := pgxpool.ParseConfig(url)
+	if err != nil {
+		return nil, err
+	}
+	if !strings.Contains(url, "pool_max_conns") {
+		config.MaxConns = defaultPool
+	}
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = 10 * time.Second
+	}
+	pool, err := pgxpool.NewWithConfig(ctx, config)
+	if err != nil {
+		return nil, err
+	}
+	if err := migratePostgres(ctx, pool); err != nil {
+		pool.Close()
+		return nil, err
+	}
+	return &postgres{pool: pool}, nil
+}
+
+// migratePostgres holds a lock, so that nodes that start together migrate once.
+func migratePostgres(ctx context.Context, pool *pgxpool.Pool) (err error) {
+	if err := pool.Ping(ctx); err != nil {
+		return fmt.Errorf("reaching PostgreSQL: %w", err)
+	}
+	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
+	if err != nil {
+		return err
+	}
+	db := stdlib.OpenDBFromPool(pool)
+	defer func() { err = errors.Join(err, db.Close()) }()
+	return migrate(ctx, db, goose.DialectPostgres, "postgres", goose.WithSessionLocker(locker))
+}
+
+// An event's batch is the id of the transaction that wrote it. Sequence numbers
+// do not become visible in order, but once the oldest running transaction is
+// past a batch, nothing more can appear in or before it.
+const (
+	thisTransaction   = "pg_current_xact_id()::text::bigint"
+	oldestTransaction = "pg_snapshot_xmin(pg_current_snapshot())::text::bigint"
+)
+
+// prepare keeps batches rising in a database that was restored into a cluster with lower transaction ids.
+func (db *postgres) prepare(ctx context.Context) error {
+	return db.pool.QueryRow(ctx, `
+		UPDATE settings SET batch_offset = greatest(batch_offset,
+			(SELECT coalesce(max(batch), 0) + 1 FROM events) - pg_snapshot_xmax(pg_current_snapshot())::text::bigint)
+		RETURNING batch_offset`).Scan(&db.offset)
+}
+
+func (db *postgres) eventBatch() string { return fmt.Sprintf("%s + %d", thisTransaction, db.offset) }
+
+// eventsAfter first gives running transactions a moment to end, so that a caller sees the write that it has just made.
+func (db *postgres) eventsAfter(ctx context.Context) (string, error) {
+	var newest, oldest int64
+	err := db.pool.QueryRow(ctx, fmt.Sprintf("SELECT coalesce(max(batch), 0) - %d, %s FROM events", db.offset, oldestTransaction)).Scan(&newest, &oldest)
+	for wait := time.Millisecond; err == nil && oldest <= newest && wait < time.Second; wait *= 2 {
+		time.Sleep(wait)
+		err = db.pool.QueryRow(ctx, "SELECT "+oldestTransaction).Scan(&oldest)
+	}
+	return fmt.Sprintf("(batch, seq) > ($1, $2) AND batch < %s + %d ORDER BY batch, seq", oldestTransaction, db.offset), err
+}
+
+func (db *postgres) lane(account string) string { return account }
+func (db *postgres) forUpdate() string          { return " FOR UPDATE" }
+
+// Two nodes may create the same account at once, or lock two coupons in opposite order.
+func (db *postgres) retryable(err error) bool {
+	const uniqueViolation, deadlock = "23505", "40P01"
+	failure, ok := errors.AsType[*pgconn.PgError](err)
+	return ok && (failure.Code == uniqueViolation || failure.Code == deadlock)
+}
+
+func (db *postgres) close() error {
+	db.pool.Close()
+	return nil
+}
+
+func (db *postgres) query(ctx context.Context, s statement, row func(scanner) error) error {
+	rows, _ := db.pool.Query(ctx, s.sql, s.args...) // the rows carry the error too
+	return eachRow(rows, row)
+}
+
+func eachRow(rows pgx.Rows, row func(scanner) error) error {
+	defer rows.Close()
+	for rows.Next() {
+		if err := row(rows); err != nil {
+			return err
+		}
+	}
+	return rows.Err()
+}
+
+type postgresTx struct{ tx pgx.Tx }
+
+// The write path relies on each statement seeing what was committed before it, whatever the server's default.
+func (db *postgres) begin(ctx context.Context) (transaction, error) {
+	tx, err := db.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	return postgresTx{tx}, err
+}
+
+func (p postgresTx) query(ctx context.Context, s statement, row func(scanner) error) error {
+	rows, _ := p.tx.Query(ctx, s.sql, s.args...) // the rows carry the error too
+	return eachRow(rows, row)
+}
+
+// exec sends all the statements in one round trip.
+func (p postgresTx) exec(ctx context.Context, statements []statement) error {
+	var batch pgx.Batch
+	for _, s := range statements {
+		batch.Queue(s.sql, s.args...)
+	}
+	return p.tx.SendBatch(ctx, &batch).Close()
+}
+
+func (p postgresTx) commit(ctx context.Context) error { return p.tx.Commit(ctx) }
+
+// rollback can fail only with the connection, which rolls back as well.
+func (p postgresTx) rollback(ctx context.Context) { _ = p.tx.Rollback(ctx) }

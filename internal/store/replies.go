@@ -1,0 +1,48 @@
+package store
+
+import (
+	"context"
+	"encoding/json"
+	"time"
+
+	"github.com/regrade/regrade/internal/billing"
+)
+
+// Reply is what a write with an idempotency key answered.
+type Reply struct {
+	RequestHash string    `json:"-"`
+	ExpiresAt   time.Time `json:"-"`
+
+	Result     json.RawMessage  `json:"result,omitempty"`
+	Refusal    *billing.Refusal `json:"refusal,omitempty"`
+	Unfinished bool             `json:"unfinished,omitempty"` // the write is made, and its charge has not come back
+}
+
+// Reply reads the reply to a key, unless it has expired by now.
+func (r Reader) Reply(ctx context.Context, account, keyHash string, now time.Time) (reply Reply, err error) {
+	var text []byte
+	s := stmt("SELECT request_hash, document FROM replies WHERE account_id = $1 AND key_hash = $2 AND expires_at >= $3", account, keyHash, seconds(now))
+	if err := r.one(ctx, s, &reply.RequestHash, &text); err != nil {
+		return reply, err
+	}
+	err = decode(text, &reply)
+	return reply, err
+}
+
+// SaveReply adds or replaces the reply to a key.
+func (tx *Tx) SaveReply(account, keyHash string, reply Reply) {
+	tx.save(`INSERT INTO replies (account_id, key_hash, request_hash, expires_at, document) VALUES ($1, $2, $3, $4, $5)
+		ON CONFLICT (account_id, key_hash) DO UPDATE SET request_hash = excluded.request_hash, expires_at = excluded.expires_at, document = excluded.document`,
+		account, keyHash, reply.RequestHash, seconds(reply.ExpiresAt), tx.encode(reply))
+}
+
+// PruneReplies deletes up to limit replies that expired before now, and says how many.
+func (tx *Tx) PruneReplies(ctx context.Context, now time.Time, limit int) (pruned int, err error) {
+	s := stmt(`DELETE FROM replies WHERE expires_at < $1 AND (account_id, key_hash) IN
+		(SELECT account_id, key_hash FROM replies WHERE expires_at < $1 LIMIT $2) RETURNING 1`, seconds(now), limit)
+	err = tx.conn.query(ctx, s, func(scanner) error {
+		pruned++
+		return nil
+	})
+	return pruned, err
+}

@@ -1,0 +1,141 @@
+// Package store keeps Regrade's records in SQLite or PostgreSQL. It owns the
+// SQL, the migrations and the commit queue, and decides nothing about billing.
+//
+// One set of queries serves both databases; sqlite.go and postgres.go hold what differs.
+package store
+
+import (
+	"context"
+	"database/sql"
+	"embed"
+	"errors"
+	"fmt"
+	"io/fs"
+	"strings"
+
+	"github.com/pressly/goose/v3"
+)
+
+//go:embed migrations
+var migrations embed.FS
+
+// ErrNotFound reports that a record does not exist.
+var ErrNotFound = errors.New("no such record")
+
+// Store is an open database. Its Reader sees only what has been committed.
+type Store struct {
+	Reader
+	queue queue
+}
+
+// Reader runs the queries, on the pool or inside a Tx.
+type Reader struct {
+	conn conn
+	db   database
+}
+
+// database is what SQLite and PostgreSQL each provide.
+type database interface {
+	conn
+	begin(ctx context.Context) (transaction, error)
+	// lane names the queue for an account's writes. Writes that wait in one lane share a commit.
+	lane(account string) string
+	// retryable reports whether a transaction lost a race and may succeed if run again.
+	retryable(err error) bool
+	// forUpdate is the clause that locks the rows of a SELECT until the transaction ends.
+	forUpdate() string
+	// eventBatch is the SQL for a new event's batch.
+	eventBatch() string
+	// eventsAfter is the clause for the events that follow ($1, $2), in an order into which no later commit can fall.
+	eventsAfter(ctx context.Context) (string, error)
+	// prepare runs once the settings exist.
+	prepare(ctx context.Context) error
+	close() error
+}
+
+type conn interface {
+	// query calls row for each row of the result.
+	query(ctx context.Context, s statement, row func(scanner) error) error
+}
+
+type transaction interface {
+	conn
+	exec(ctx context.Context, statements []statement) error
+	commit(ctx context.Context) error
+	rollback(ctx context.Context)
+}
+
+type scanner interface{ Scan(into ...any) error }
+
+type statement struct {
+	sql  string
+	args []any
+}
+
+func stmt(sql string, args ...any) statement { return statement{sql, args} }
+
+// Options say how to open a database.
+type Options struct {
+	// Serve opens it for a server, which creates it if need be, and which a
+	// SQLite file allows only one of. Otherwise it must exist, in either mode.
+	Serve bool
+	Mode  Mode
+}
+
+// IsPostgres reports whether a location is a PostgreSQL URL rather than a file.
+func IsPostgres(location string) bool {
+	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
+}
+
+// Open opens and migrates the SQLite file or PostgreSQL URL at location.
+func Open(ctx context.Context, location string, options Options) (*Store, error) {
+	var db database
+	var err error
+	if IsPostgres(location) {
+		db, err = openPostgres(ctx, location)
+	} else {
+		db, err = openSQLite(ctx, location, options.Serve)
+	}
+	if err != nil {
+		return nil, err
+	}
+	s := &Store{Reader: Reader{db, db}, queue: queue{db: db, lanes: map[string][]*job{}}}
+	if err = s.initialise(ctx, options); err == nil {
+		err = db.prepare(ctx)
+	}
+	if err != nil {
+		return nil, errors.Join(err, s.Close())
+	}
+	return s, nil
+}
+
+// Shared reports whether other servers may be writing to the same database.
+func (s *Store) Shared() bool {
+	_, shared := s.db.(*postgres)
+	return shared
+}
+
+// Close waits for the writes in the queue, then closes the database.
+func (s *Store) Close() error {
+	s.queue.close()
+	return s.db.close()
+}
+
+func migrate(ctx context.Context, db *sql.DB, dialect goose.Dialect, dir string, options ...goose.ProviderOption) error {
+	files, err := fs.Sub(migrations, "migrations/"+dir)
+	if err != nil {
+		return err
+	}
+	provider, err := goose.NewProvider(dialect, db, files, append(options, goose.WithTableName("regrade_migrations"))...)
+	if err != nil {
+		return err
+	}
+	if _, err := provider.Up(ctx); err != nil {
+		return fmt.Errorf("migrating the database: %w", err)
+	}
+	stored, known, err := provider.GetVersions(ctx)
+	if err == nil && stored > known {
+		return fmt.Errorf("the database was written by a newer Regrade (format %d; this one knows %d), so run that version", stored, known)
+	}
+	return err
+}
