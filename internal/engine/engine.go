@@ -1,0 +1,149 @@
+// Package engine holds the use cases: authorise, lock, catch up, decide, save.
+// It leaves deciding to billing and catalog, and wording to the APIs.
+package engine
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+	"golang.org/x/sync/singleflight"
+
+	"github.com/regrade/regrade/internal/calendar"
+	"github.com/regrade/regrade/internal/catalog"
+	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/pay"
+	"github.com/regrade/regrade/internal/store"
+)
+
+// staleness is the longest that a node answers from memory what another node
+// may have changed. It leaves room within the promised second for the read itself.
+const staleness = 500 * time.Millisecond
+
+// Config is what an Engine needs beside its store.
+type Config struct {
+	PublicURL string       // where customers reach the server, with no trailing slash
+	AdminKey  string       // accepted as an admin key without being stored; may be empty
+	Provider  pay.Provider // nil if there is none
+	Log       *slog.Logger
+}
+
+// Engine runs every operation on one database.
+type Engine struct {
+	config   Config
+	store    *store.Store
+	identity store.Identity
+
+	shared     atomic.Pointer[shared]
+	publishing sync.Mutex
+	accounts   *otter.Cache[string, cached]
+	keys       *otter.Cache[string, store.Key]
+	changing   turns
+	calls      singleflight.Group
+}
+
+// shared is this node's copy of what all accounts have in common.
+type shared struct {
+	store.Settings
+	catalog *catalog.Catalog
+}
+
+// New makes an engine. Call Run as well, for what falls due while nobody asks.
+func New(ctx context.Context, s *store.Store, config Config) (*Engine, error) {
+	identity, err := s.Identity(ctx)
+	if err != nil {
+		return nil, err
+	}
+	e := &Engine{config: config, store: s, identity: identity, accounts: newAccountCache(s.Shared()), keys: newKeyCache()}
+	e.shared.Store(&shared{catalog: catalog.Empty()})
+	return e, e.refresh(ctx)
+}
+
+// Close stops the caches. It does not close the store.
+func (e *Engine) Close() {
+	e.accounts.StopAllGoroutines()
+	e.keys.StopAllGoroutines()
+}
+
+// Sandbox reports whether the database is a sandbox.
+func (e *Engine) Sandbox() bool { return e.identity.Mode == store.Sandbox }
+
+// Workspace is the UUID of the database.
+func (e *Engine) Workspace() string { return e.identity.Workspace }
+
+// Ready reports whether the database answers.
+func (e *Engine) Ready(ctx context.Context) error {
+	_, err := e.store.Settings(ctx)
+	return err
+}
+
+// Now is the server's time, which on a sandbox may have been set.
+func (e *Engine) Now() time.Time { return timeOf(e.shared.Load().Settings) }
+
+// timeOf is the only place that reads the wall clock for the rules.
+func timeOf(settings store.Settings) time.Time {
+	if !settings.Clock.IsZero() {
+		return settings.Clock
+	}
+	return calendar.Instant(time.Now())
+}
+
+// refresh picks up what other nodes have changed.
+func (e *Engine) refresh(ctx context.Context) error {
+	before := e.shared.Load()
+	settings, err := e.store.Settings(ctx)
+	if err != nil || settings == before.Settings {
+		return err
+	}
+	next := &shared{settings, before.catalog}
+	if settings.CatalogTag != before.CatalogTag {
+		if next.catalog, next.CatalogTag, err = e.store.Catalog(ctx); err != nil {
+			return err
+		}
+	}
+	e.publishing.Lock()
+	defer e.publishing.Unlock()
+	e.shared.CompareAndSwap(before, next) // a write on this node since then is newer
+	return nil
+}
+
+// publish updates this node's copy once a write to it is on disk.
+func (e *Engine) publish(tx *store.Tx, edit func(*shared)) {
+	tx.OnCommit(func() {
+		e.publishing.Lock()
+		defer e.publishing.Unlock()
+		next := *e.shared.Load()
+		edit(&next)
+		e.shared.Store(&next)
+	})
+}
+
+// catalogAt is the catalog that a transaction's settings name: nearly always the one in memory.
+func (e *Engine) catalogAt(ctx context.Context, tx *store.Tx, settings store.Settings) (*catalog.Catalog, error) {
+	if known := e.shared.Load(); known.CatalogTag == settings.CatalogTag {
+		return known.catalog, nil
+	}
+	c, _, err := tx.Catalog(ctx)
+	return c, err
+}
+
+// transact is store.Write with a full queue as a fault that the caller can act on.
+func (e *Engine) transact(ctx context.Context, account string, f func(context.Context, *store.Tx) error) error {
+	err := e.store.Write(ctx, account, f)
+	if errors.Is(err, store.ErrBusy) {
+		return fault.New(fault.Busy, "busy", "The server has too many writes waiting. Nothing was written; try again shortly.")
+	}
+	return err
+}
+
+// missing turns the store's ErrNotFound into a fault that names what was looked for.
+func missing(err error, noun, id string) error {
+	if errors.Is(err, store.ErrNotFound) {
+		return fault.Missing(noun, id)
+	}
+	return err
+}

@@ -1,0 +1,130 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+
+	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/store"
+)
+
+// cachedAccounts bounds the memory that checks use, at about a kilobyte an account.
+const cachedAccounts = 120_000
+
+// cached is a committed account, which nothing may modify.
+type cached struct {
+	*billing.Account
+	dueAt time.Time
+}
+
+// newAccountCache needs no expiry when this node makes every write.
+func newAccountCache(shared bool) *otter.Cache[string, cached] {
+	options := &otter.Options[string, cached]{MaximumSize: cachedAccounts}
+	if shared {
+		options.ExpiryCalculator = otter.ExpiryWriting[string, cached](staleness)
+	}
+	return otter.Must(options)
+}
+
+// remember keeps a committed write current in the cache. An account that is
+// not being checked stays out, and a read of it that is in flight is not kept.
+func (e *Engine) remember(a *billing.Account) {
+	if _, checked := e.accounts.GetEntryQuietly(a.ID); checked {
+		e.accounts.Set(a.ID, cached{a, a.DueAt()})
+	} else {
+		e.accounts.Invalidate(a.ID)
+	}
+}
+
+// recent is an account for a check: from memory, unless something has fallen due.
+func (e *Engine) recent(ctx context.Context, c Caller, name string) (*billing.Account, error) {
+	id := e.idOf(c, name)
+	entry, ok := e.accounts.GetIfPresent(id)
+	if !ok {
+		var err error
+		if entry, err = e.accounts.Get(context.WithoutCancel(ctx), id, otter.LoaderFunc[string, cached](e.load)); err != nil && !errors.Is(err, store.ErrNotFound) {
+			return nil, err
+		}
+	}
+	if !c.sees(entry.Account) {
+		return nil, fault.Missing("account", name)
+	}
+	if isDue(entry.dueAt, e.Now()) {
+		return e.caughtUp(ctx, entry.Account, e.Now())
+	}
+	return entry.Account, nil
+}
+
+func (e *Engine) load(ctx context.Context, id string) (cached, error) {
+	a, err := e.store.Account(ctx, id)
+	if err != nil {
+		return cached{}, err
+	}
+	return cached{a, a.DueAt()}, nil
+}
+
+// current is the caller's own copy of an account, from the database and caught up.
+func (e *Engine) current(ctx context.Context, c Caller, name string) (*billing.Account, error) {
+	return e.currentAt(ctx, c, name, e.Now())
+}
+
+func (e *Engine) currentAt(ctx context.Context, c Caller, name string, now time.Time) (*billing.Account, error) {
+	if err := c.Require(Anyone); err != nil {
+		return nil, err
+	}
+	a, err := e.store.Account(ctx, e.idOf(c, name))
+	if err == nil && !c.sees(a) {
+		err = store.ErrNotFound
+	}
+	if err != nil {
+		return nil, missing(err, "account", name)
+	}
+	return e.caughtUp(ctx, a, now)
+}
+
+func (e *Engine) caughtUp(ctx context.Context, a *billing.Account, now time.Time) (*billing.Account, error) {
+	if !isDue(a.DueAt(), now) {
+		return a, nil
+	}
+	if err := e.catchUp(ctx, a.ID); err != nil {
+		return nil, err
+	}
+	fresh, err := e.store.Account(ctx, a.ID)
+	return fresh, missing(err, "account", a.ID)
+}
+
+// list pages one kind of an account's records, once the account is caught up.
+func list[T any](ctx context.Context, e *Engine, c Caller, name string, want store.Range, read func(context.Context, string, store.Range) (store.Page[T], error)) (store.Page[T], error) {
+	a, err := e.current(ctx, c, name)
+	if err != nil {
+		return store.Page[T]{}, err
+	}
+	return read(ctx, a.ID, want)
+}
+
+// Invoices lists an account's invoices.
+func (e *Engine) Invoices(ctx context.Context, c Caller, account string, want store.Range) (store.Page[billing.Invoice], error) {
+	return list(ctx, e, c, account, want, e.store.Invoices)
+}
+
+// Invoice reads one of an account's invoices.
+func (e *Engine) Invoice(ctx context.Context, c Caller, account, id string) (billing.Invoice, error) {
+	a, err := e.current(ctx, c, account)
+	if err != nil {
+		return billing.Invoice{}, err
+	}
+	invoice, err := e.store.Invoice(ctx, a.ID, id)
+	return invoice, missing(err, "invoice", id)
+}
+
+// Events lists what happened after a position, oldest first, and the position to resume from.
+func (e *Engine) Events(ctx context.Context, c Caller, after store.Position, limit int) ([]store.Event, store.Position, error) {
+	if err := c.Require(Auditors); err != nil {
+		return nil, after, err
+	}
+	return e.store.Events(ctx, after, limit)
+}

@@ -1,0 +1,89 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"time"
+
+	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/calendar"
+	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/pay/sandbox"
+	"github.com/regrade/regrade/internal/store"
+)
+
+// Times that a caller gives stay within these years, so that no period can end beyond what RFC 3339 can write.
+const (
+	firstYear = 1971
+	lastYear  = 2200
+)
+
+func checkTime(field string, t time.Time) error {
+	if year := t.UTC().Year(); !t.IsZero() && (year < firstYear || year > lastYear) {
+		return fault.BadField(field, "must be in the years %d to %d", firstYear, lastYear)
+	}
+	return nil
+}
+
+func (e *Engine) requireSandbox() error {
+	if !e.Sandbox() {
+		return fault.New(fault.NotFound, "not_found", "This server is not a sandbox.")
+	}
+	return nil
+}
+
+// SetClock sets a sandbox's time, which then stands still, and returns when all that fell due is done.
+func (e *Engine) SetClock(ctx context.Context, c Caller, now time.Time) (time.Time, error) {
+	if now.IsZero() {
+		now = now.Add(time.Second) // the year 1 is out of range, not absent
+	}
+	if err := cmp.Or(e.requireSandbox(), checkTime("now", now)); err != nil {
+		return now, err
+	}
+	now = calendar.Instant(now)
+	_, err := writeShared(ctx, e, c, "set clock", now, func(ctx context.Context, s *sharing) (struct{}, error) {
+		accounts, err := s.Accounts(ctx, store.AccountFilter{}, store.Range{Limit: 1})
+		if err == nil && now.Before(s.now) && len(accounts.Items) > 0 {
+			err = fault.New(fault.Conflict, "clock_backwards", "The clock is at %s and cannot move back once there is an account.", s.now.Format(time.RFC3339))
+		}
+		s.SetClock(now)
+		e.publish(s.Tx, func(next *shared) { next.Clock = now })
+		return struct{}{}, err
+	})
+	if err != nil {
+		return now, err
+	}
+	return now, e.Sweep(ctx)
+}
+
+// SettleSandbox plays the provider's notice that a payment was paid, declined or is under way.
+func (e *Engine) SettleSandbox(ctx context.Context, c Caller, payment string, outcome billing.Outcome) (billing.Payment, error) {
+	if err := cmp.Or(e.requireSandbox(), c.Require(Admins)); err != nil {
+		return billing.Payment{}, err
+	}
+	return e.settle(ctx, c, payment, sandbox.Notice(payment, outcome))
+}
+
+// PaySandboxLink is SettleSandbox for the payer on a link's page, which takes nothing once the link has ended.
+func (e *Engine) PaySandboxLink(ctx context.Context, token string, outcome billing.Outcome) error {
+	link, err := e.Link(ctx, token)
+	if err := cmp.Or(e.requireSandbox(), err); err != nil {
+		return err
+	}
+	if p := link.Payment; p.Status == billing.PaymentIsOpen || p.Status == billing.PaymentIsProcessing {
+		_, err = e.settle(ctx, visitor, p.ID, sandbox.Notice(p.ID, outcome))
+	}
+	return err
+}
+
+// SaveTestCard gives an account a card whose charges always end in the outcome.
+func (e *Engine) SaveTestCard(ctx context.Context, c Caller, account string, outcome billing.Outcome) (View, error) {
+	if err := cmp.Or(e.requireSandbox(), c.Require(Admins)); err != nil {
+		return View{}, err
+	}
+	return manage(ctx, e, c, account, operation[View]{name: "save test card", request: outcome,
+		run: func(_ context.Context, w *writing) (View, error) {
+			w.SaveMethod(sandbox.Card(outcome))
+			return w.view(), nil
+		}})
+}

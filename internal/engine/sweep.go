@@ -1,0 +1,85 @@
+package engine
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/errgroup"
+
+	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/store"
+)
+
+// How the background work is paced.
+const (
+	sweepEvery = time.Second
+	sweepPage  = 512
+	pruneEvery = time.Minute
+	prunePage  = 1000
+)
+
+// Run does the background work until ctx ends. No answer depends on it being
+// on time: it only saves a request the work, and charges customers who make none.
+func (e *Engine) Run(ctx context.Context) {
+	var running sync.WaitGroup
+	every := func(interval time.Duration, what string, work func(context.Context) error) {
+		running.Go(func() {
+			ticker := time.NewTicker(interval)
+			defer ticker.Stop()
+			for {
+				select {
+				case <-ctx.Done():
+					return
+				case <-ticker.C:
+				}
+				if err := work(ctx); err != nil && ctx.Err() == nil {
+					e.config.Log.ErrorContext(ctx, what+" failed", "error", err)
+				}
+			}
+		})
+	}
+	every(sweepEvery, "the sweep", e.Sweep)
+	every(pruneEvery, "pruning idempotency keys", e.prune)
+	if e.store.Shared() {
+		every(staleness, "reading the settings", e.refresh)
+	}
+	running.Wait()
+}
+
+// Sweep catches up every account for which something has fallen due. One that
+// fails does not hold up the others; the first failure is returned at the end.
+func (e *Engine) Sweep(ctx context.Context) error {
+	var accounts errgroup.Group
+	if accounts.SetLimit(64); e.store.Shared() {
+		accounts.SetLimit(4) // each holds a connection, and requests need some too
+	}
+	now := e.Now().Unix()
+	for after := (store.Due{}); ; {
+		due, err := e.store.DueAccounts(ctx, now, after, sweepPage)
+		for _, after = range due {
+			id := after.Account
+			accounts.Go(func() error {
+				if err := e.catchUp(ctx, id); err != nil && !fault.Is(err, fault.NotFound) {
+					return fmt.Errorf("account %q: %w", id, err)
+				}
+				return nil
+			})
+		}
+		if err != nil || len(due) < sweepPage || ctx.Err() != nil {
+			return cmp.Or(accounts.Wait(), err, ctx.Err())
+		}
+	}
+}
+
+func (e *Engine) prune(ctx context.Context) (err error) {
+	for pruned := prunePage; pruned == prunePage && err == nil; {
+		err = e.transact(ctx, "", func(ctx context.Context, tx *store.Tx) (err error) {
+			pruned, err = tx.PruneReplies(ctx, e.Now(), prunePage)
+			return err
+		})
+	}
+	return err
+}

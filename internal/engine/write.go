@@ -1,0 +1,197 @@
+package engine
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"time"
+
+	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/catalog"
+	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/store"
+)
+
+// maxRounds bounds the transactions of one write. Each charge that fell due
+// while the server was away takes one, so it must allow for a long absence.
+const maxRounds = 20_000
+
+// operation is one use case on one account.
+type operation[R any] struct {
+	name    string // with request, what an idempotency key is bound to
+	request any
+	// external is the id as the caller gave it.
+	external string
+	// creates lets the account be missing; run then sees isNew.
+	creates bool
+	// partner loads the account's partner, which only paying needs.
+	partner bool
+	run     func(context.Context, *writing) (R, error)
+	// finish, if set, revises the result once the charge that run asked for has come back.
+	finish func(context.Context, *writing, R) (R, error)
+}
+
+// writing is what an operation works on.
+type writing struct {
+	*billing.Book
+	tx      *store.Tx
+	catalog *catalog.Catalog
+	isNew   bool
+}
+
+// progress is how far a write has come between its transactions.
+type progress[R any] struct {
+	stage   stage
+	result  R
+	refusal error
+	call    *billing.Call   // to make before the next transaction
+	answer  *billing.Result // what came of it
+}
+
+type stage int
+
+const (
+	catchingUp stage = iota
+	charging         // run has been committed, and waits for its call
+	done
+)
+
+// write is the one write path. Each round is a transaction: lock the account,
+// replay a known reply, catch up, decide, save. A provider is only ever called
+// between two rounds, about a call that the first has saved.
+func write[R any](ctx context.Context, e *Engine, c Caller, id string, op operation[R]) (result R, err error) {
+	slot, err := newReplySlot(c, id, op.name, op.request)
+	if err != nil {
+		return result, err
+	}
+	var p progress[R]
+	for range maxRounds {
+		var next progress[R]
+		err := e.transact(ctx, id, func(ctx context.Context, tx *store.Tx) (err error) {
+			next, err = op.round(ctx, e, tx, c, id, slot, p)
+			return err
+		})
+		if err != nil {
+			return result, err
+		}
+		if p = next; p.stage == done {
+			return p.result, p.refusal
+		}
+		if p.call != nil {
+			ctx = context.WithoutCancel(ctx) // money may move now, so see it through even if the caller leaves
+			p.answer = new(e.ask(ctx, *p.call))
+		}
+	}
+	return result, fmt.Errorf("account %q is not caught up after %d transactions", id, maxRounds)
+}
+
+func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Caller, id string, slot replySlot, p progress[R]) (progress[R], error) {
+	locked, err := tx.LockAccount(ctx, id)
+	if err != nil {
+		return p, err
+	}
+	now, isNew := timeOf(locked.Settings), locked.Account == nil
+	if isNew && op.creates {
+		locked.Account = &billing.Account{ID: id, Tag: rand.Text()[:billing.TagLength], Partner: c.Partner}
+		if c.Partner != "" {
+			locked.Account.ExternalID = op.external
+		}
+	} else if !c.sees(locked.Account) {
+		return p, fault.Missing("account", op.external)
+	}
+	if p.stage == catchingUp {
+		if err := replay(ctx, tx, slot, now, &p); err != nil || p.stage == done {
+			return p, err
+		}
+	}
+
+	dueAt := locked.Account.DueAt()
+	w, err := e.open(ctx, tx, locked, c, now, op.partner || isDue(dueAt, now) || p.answer != nil)
+	if err != nil {
+		return p, err
+	}
+	w.isNew = isNew
+	if p.answer != nil {
+		payment, err := tx.Payment(ctx, id, p.call.Payment)
+		if err != nil {
+			return p, err
+		}
+		w.Answer(*p.call, payment, *p.answer)
+	}
+	moved := !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
+
+	_, blocked := w.DueCall()
+	switch {
+	case blocked:
+	case p.stage == charging:
+		if op.finish != nil {
+			p.result, err = op.finish(ctx, w, p.result)
+		}
+		p.stage = done
+	case op.run == nil:
+		p.stage = done
+	case moved:
+		// What time did is committed by itself, so that it stands even if the operation fails.
+	default:
+		p.result, err = op.run(ctx, w)
+		if p.stage, moved = done, err == nil && !w.Effects.Empty(); moved {
+			if _, calls := w.DueCall(); calls {
+				p.stage = charging
+			}
+		}
+	}
+	if _, refused := errors.AsType[*billing.Refusal](err); err != nil && !refused {
+		return p, err
+	}
+
+	p.refusal, p.call, p.answer = err, nil, nil
+	if call, due := w.DueCall(); due && p.stage != done {
+		p.call = &call
+	}
+	if moved {
+		w.Close()
+		tx.SaveAccount(locked, &w.Effects)
+		tx.OnCommit(func() { e.remember(w.Account) })
+	}
+	return p, saveReply(tx, slot, now, p)
+}
+
+func isDue(at, now time.Time) bool { return !at.IsZero() && !at.After(now) }
+
+func (e *Engine) open(ctx context.Context, tx *store.Tx, locked *store.Locked, c Caller, now time.Time, partner bool) (*writing, error) {
+	current, err := e.catalogAt(ctx, tx, locked.Settings)
+	if err != nil {
+		return nil, err
+	}
+	env := e.env(current, locked.Account)
+	if partner {
+		if env.Partner, err = partnerOf(ctx, tx.Reader, locked.Account); err != nil {
+			return nil, err
+		}
+	}
+	return &writing{Book: billing.Open(locked.Account, env, now, c.Key), tx: tx, catalog: current}, nil
+}
+
+func (e *Engine) env(c *catalog.Catalog, a *billing.Account) billing.Env {
+	env := billing.Env{Catalog: c, QuoteID: func(b billing.Binding) string { return e.seal("quote "+a.Tag, b) }}
+	if e.config.Provider != nil {
+		env.Minimum = e.config.Provider.Minimum
+	}
+	return env
+}
+
+// manage runs an operation that any manager of the account may.
+func manage[R any](ctx context.Context, e *Engine, c Caller, account string, op operation[R]) (result R, err error) {
+	if err := c.Require(Managers); err != nil {
+		return result, err
+	}
+	op.external = account
+	return write(ctx, e, c, e.idOf(c, account), op)
+}
+
+// catchUp applies whatever has fallen due for an account.
+func (e *Engine) catchUp(ctx context.Context, id string) error {
+	_, err := write(ctx, e, visitor, id, operation[struct{}]{external: id})
+	return err
+}
