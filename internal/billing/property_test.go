@@ -125,12 +125,16 @@ func TestACreditLineNeverExceedsWhatWasPaid(t *testing.T) {
 func TestRepeatingRequestsMintsNoCredits(t *testing.T) {
 	forSeeds(t, 240, func(d *dice, shop *shop) {
 		acme := shop.account("acme")
+		ties := d.oneIn(3)
 		if d.oneIn(2) {
-			d.prices = []string{"red", "blue", "green", "red-yearly", "blue-yearly", "gold-yearly", "hobby", "hobby-life", "sponsored"}
+			d.prices = []string{"red", "red-yearly", "hobby", "hobby-life", "sponsored"}
 		}
 		var loop []func() error
-		for range 2 + d.IntN(4) {
+		for range 2 + d.IntN(6) {
 			price, options := d.ask()
+			if ties {
+				price, options = pick(d, "red", "green", "blue-yearly", "gold-yearly"), nil
+			}
 			loop = append(loop, func() error { return acme.tries(price, options...) })
 			if d.oneIn(6) {
 				loop = append(loop, func() error { return acme.write(cancel(ByCustomer, "")) })
