@@ -55,7 +55,7 @@ func (c *Catalog) Apply(file File, prune bool, now time.Time) (*Catalog, []Diffe
 }
 
 func merge[T keyed](old, named []T, prune bool, retire func(*T)) []T {
-	merged, unplaced := slices.Clone(old), byKey(named)
+	merged, unplaced := append(make([]T, 0, len(old)+len(named)), old...), byKey(named)
 	for i, item := range merged {
 		if replacement := unplaced[item.key()]; replacement != nil {
 			merged[i] = *replacement

@@ -26,8 +26,9 @@ const (
 
 // Source remembers where a document's fields stood and which could not be read.
 type Source struct {
-	root   *node
-	faults []fault.Field
+	root    *node
+	layouts map[reflect.Type]layout
+	faults  []fault.Field
 }
 
 // Read fills the struct that into points to. The error is for text that is no
@@ -41,7 +42,7 @@ func Read(data []byte, into any) (*Source, error) {
 	if root.kind != mapping {
 		return nil, syntaxError(root.line, "the document must be a set of fields, not "+root.describe())
 	}
-	source := &Source{root: root}
+	source := &Source{root: root, layouts: map[reflect.Type]layout{}}
 	source.fill(reflect.ValueOf(into).Elem(), root, "")
 	return source, nil
 }

@@ -107,13 +107,9 @@ func (s *Source) fillTime(target *time.Time, n *node, path string) {
 
 // fillStruct takes null as a field left out, except that a pointer to text becomes a pointer to "".
 func (s *Source) fillStruct(v reflect.Value, n *node, path string) {
-	var known []string
-	for _, field := range reflect.VisibleFields(v.Type()) {
-		name, _, _ := strings.Cut(field.Tag.Get("json"), ",")
-		if name == "" || name == "-" {
-			continue
-		}
-		known = append(known, name)
+	fields, known := s.fieldsOf(v.Type())
+	for i, field := range fields {
+		name := known[i]
 		target, at := v.FieldByIndex(field.Index), slices.Index(n.keys, name)
 		switch fallback := field.Tag.Get("default"); {
 		case at >= 0 && n.items[at].kind != null:
@@ -131,6 +127,26 @@ func (s *Source) fillStruct(v reflect.Value, n *node, path string) {
 			s.refuse(join(path, key), n.items[i], "is not a known field; the fields here are %s", strings.Join(known, ", "))
 		}
 	}
+}
+
+// layout is the fields of a struct that a document can set, beside their names.
+type layout struct {
+	fields []reflect.StructField
+	names  []string
+}
+
+// fieldsOf looks at a type once, as a large document fills it many thousand times.
+func (s *Source) fieldsOf(t reflect.Type) ([]reflect.StructField, []string) {
+	l, seen := s.layouts[t]
+	if !seen {
+		for _, field := range reflect.VisibleFields(t) {
+			if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); name != "" && name != "-" {
+				l.fields, l.names = append(l.fields, field), append(l.names, name)
+			}
+		}
+		s.layouts[t] = l
+	}
+	return l.fields, l.names
 }
 
 func defaultNode(value string, kind reflect.Kind, line int) *node {
