@@ -49,6 +49,8 @@ func (e *Engine) ExportCatalog(ctx context.Context, c Caller) (catalog.File, err
 
 // ApplyCatalog applies a YAML or JSON file, all of it or none.
 func (e *Engine) ApplyCatalog(ctx context.Context, c Caller, data []byte, prune, dryRun bool) (Applied, error) {
+	e.uploading.Lock() // reading a large YAML file takes a hundred times its size in memory
+	defer e.uploading.Unlock()
 	var file catalog.File
 	source, err := document.Read(data, &file)
 	if err != nil {

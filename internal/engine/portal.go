@@ -3,6 +3,7 @@ package engine
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/regrade/regrade/internal/billing"
@@ -41,7 +42,7 @@ type Portal struct {
 	View
 	PlanName      string
 	ScheduledPlan string // its name
-	Invoices      []billing.Invoice
+	Invoices      []billing.Invoice // the latest, without those that a partner pays
 }
 
 // OpenPortal reads the account behind a portal token.
@@ -66,7 +67,7 @@ func (e *Engine) OpenPortal(ctx context.Context, token string) (Portal, error) {
 		portal.ScheduledPlan = e.planName(s.Scheduled.Target.Terms.Plan)
 	}
 	invoices, err := e.store.Invoices(ctx, id, store.Range{Limit: 24})
-	portal.Invoices = invoices.Items
+	portal.Invoices = slices.DeleteFunc(invoices.Items, func(inv billing.Invoice) bool { return inv.Payer == billing.PartnerPays })
 	return portal, err
 }
 

@@ -121,10 +121,11 @@ func (e *Engine) Invoice(ctx context.Context, c Caller, account, id string) (bil
 	return invoice, missing(err, "invoice", id)
 }
 
-// Events lists what happened after a position, oldest first, and the position to resume from.
+// Events lists what happened after a position, oldest first, and the position to resume
+// from. An app key gets only those of accounts, as the catalog's hold coupon codes.
 func (e *Engine) Events(ctx context.Context, c Caller, after store.Position, limit int) ([]store.Event, store.Position, error) {
-	if err := c.Require(Auditors); err != nil {
+	if err := c.Require(Operators); err != nil {
 		return nil, after, err
 	}
-	return e.store.Events(ctx, after, limit)
+	return e.store.Events(ctx, after, limit, c.Role == App)
 }

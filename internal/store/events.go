@@ -40,10 +40,13 @@ func scanEvent(row scanner, at *Position) (e Event, err error) {
 
 // Events lists what happened after a position, oldest first, and the position
 // to resume from. Resuming never skips an event, whatever commits meanwhile.
-func (r Reader) Events(ctx context.Context, after Position, limit int) ([]Event, Position, error) {
+func (r Reader) Events(ctx context.Context, after Position, limit int, onlyAccounts bool) ([]Event, Position, error) {
 	clause, err := r.db.eventsAfter(ctx)
 	if err != nil {
 		return nil, after, err
+	}
+	if onlyAccounts {
+		clause = "account_id <> '' AND " + clause
 	}
 	events := []Event{}
 	err = r.conn.query(ctx, stmt(eventColumns+clause+" LIMIT $3", after.Batch, after.Seq, limit), func(row scanner) error {

@@ -1,0 +1,32 @@
+package api
+
+import (
+	"context"
+	"net/http"
+
+	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/catalog"
+	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/rest"
+)
+
+// Entitlement says whether an account may use a feature.
+type Entitlement struct {
+	Allowed bool             `json:"allowed"`
+	Value   *catalog.Feature `json:"value" doc:"Null if the account's plan does not name the feature"`
+	Reason  billing.Denial   `json:"reason,omitempty" enum:"unknown_feature,no_subscription,not_in_plan,limit_exceeded,item_not_included"`
+}
+
+func (h handlers) entitlementRoutes() {
+	rest.Handle(h.API, rest.Route{ID: "check", Method: http.MethodGet, Path: "/accounts/{id}/entitlements/{feature}", Tag: "Entitlements", Roles: engine.Anyone,
+		Summary: "Check whether an account may use a feature", Detail: "It answers from memory, and is at most a second old on a node that did not make the write."},
+		func(ctx context.Context, c engine.Caller, in *struct {
+			AccountPath
+			Feature  string `path:"feature"`
+			Quantity int64  `query:"quantity" minimum:"0" default:"1" doc:"For a limit: how many the account would have in all"`
+			Item     string `query:"item" doc:"For a list: the name that must be on it"`
+		}) (Entitlement, error) {
+			e, err := h.engine.Check(ctx, c, in.ID, billing.Need{Feature: in.Feature, Quantity: in.Quantity, Item: in.Item})
+			return Entitlement{e.Allowed, &e.Value, e.Reason}, err
+		})
+}

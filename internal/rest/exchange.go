@@ -1,0 +1,114 @@
+package rest
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"net/http"
+	"runtime/debug"
+	"strings"
+
+	"github.com/danielgtaylor/huma/v2"
+	"github.com/danielgtaylor/huma/v2/adapters/humago"
+
+	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/fault"
+)
+
+// exchange is one request on its way through huma.
+type exchange struct {
+	api    *API
+	route  *Route
+	caller engine.Caller
+	body   []byte
+	header http.Header
+	status int
+}
+
+type exchangeKey struct{}
+
+func exchangeOf(ctx context.Context) *exchange { return ctx.Value(exchangeKey{}).(*exchange) }
+
+// adapter puts the checks that every request passes in front of huma.
+type adapter struct{ api *API }
+
+func (d adapter) ServeHTTP(w http.ResponseWriter, r *http.Request) { d.api.mux.ServeHTTP(w, r) }
+
+func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
+	a, route := d.api, op.Metadata[routeKey].(*Route)
+	serve := func(w http.ResponseWriter, r *http.Request) {
+		x := &exchange{api: a, route: route, header: w.Header(), status: cmp.Or(route.Status, http.StatusOK)}
+		defer func() {
+			if cause := recover(); cause != nil {
+				x.write(r.Context(), w, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
+			}
+		}()
+		r = r.WithContext(context.WithValue(r.Context(), exchangeKey{}, x))
+		if err := x.admit(w, r, op); err != nil {
+			x.write(r.Context(), w, err)
+			return
+		}
+		handler(humago.NewContext(op, r, w))
+	}
+	path, slashed := strings.CutSuffix(a.Prefix+op.Path, "/")
+	if a.mux.Route(op.Method+" "+path, serve); slashed {
+		a.mux.HandleFunc(op.Method+" "+path+"/{$}", serve)
+	}
+}
+
+// admit goes in this order so that a caller without the right learns nothing of what is wrong with its input.
+func (x *exchange) admit(w http.ResponseWriter, r *http.Request, op *huma.Operation) (err error) {
+	authenticate := x.api.Authenticate
+	if x.route.Authenticate != nil {
+		authenticate = x.route.Authenticate
+	}
+	if x.caller, err = authenticate(r); err != nil {
+		return err
+	}
+	if err := x.caller.Require(x.route.Roles); err != nil {
+		return err
+	}
+	if err := checkAddress(r, op); err != nil || r.Method == http.MethodGet || r.Method == http.MethodHead {
+		return err
+	}
+	if x.caller.IdempotencyKey = r.Header.Get("Idempotency-Key"); op.RequestBody == nil {
+		return nil
+	}
+	if x.body, err = readBody(w, r, cmp.Or(x.route.MaxBody, defaultMaxBody)); err != nil || x.route.Document != nil {
+		r.Body = http.NoBody
+		return err
+	}
+	if x.body, err = asJSON(x.body, r.Header.Get("Content-Type"), x.api.Forms); err != nil {
+		return err
+	}
+	r.Header.Set("Content-Type", jsonType)
+	r.Body = io.NopCloser(bytes.NewReader(x.body))
+	return nil
+}
+
+// serveMissing answers for a path or a method that the API does not have.
+func (a *API) serveMissing(w http.ResponseWriter, r *http.Request) {
+	var allowed []string
+	for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete} {
+		if _, pattern := a.mux.Handler(&http.Request{Method: method, URL: r.URL, Host: r.Host}); strings.HasPrefix(pattern, method) {
+			allowed = append(allowed, method)
+		}
+	}
+	err := fault.New(fault.NotFound, "not_found", "There is no such route. %s/openapi.json lists them.", a.Prefix)
+	if len(allowed) > 0 {
+		w.Header().Set("Allow", strings.Join(allowed, ", "))
+		err = fault.New(fault.MethodNotAllowed, "method_not_allowed", "This route takes %s.", strings.Join(allowed, " or "))
+	}
+	(&exchange{api: a, route: &Route{}, header: w.Header()}).write(r.Context(), w, err)
+}
+
+// Bearer is the token of a header such as "Bearer TOKEN", and false for another scheme.
+func Bearer(header string) (string, bool) {
+	scheme, token, _ := strings.Cut(header, " ")
+	if !strings.EqualFold(scheme, "Bearer") {
+		return "", false
+	}
+	return strings.TrimSpace(token), true
+}
