@@ -1,0 +1,79 @@
+// Package server puts the APIs and pages on one address, with the limits that
+// hold for all of them, and shuts down in order. It handles no request itself
+// beyond the health checks.
+package server
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"github.com/regrade/regrade/internal/api"
+	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/rest"
+	"github.com/regrade/regrade/internal/web/checkout"
+	"github.com/regrade/regrade/internal/web/page"
+	"github.com/regrade/regrade/internal/web/portal"
+)
+
+// How long a client may take, and a shutdown wait for those in flight.
+const (
+	headerTimeout   = 10 * time.Second
+	bodyTimeout     = time.Minute
+	idleTimeout     = 2 * time.Minute
+	shutdownTimeout = 40 * time.Second
+)
+
+// Routes is every route of a server on this engine.
+func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
+	mux := &rest.Mux{Log: log}
+	mux.Route("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") })
+	mux.Route("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
+		ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
+		defer cancel()
+		if err := e.Ready(ctx); err != nil {
+			log.WarnContext(ctx, "not ready", "error", err)
+			http.Error(w, "the database does not answer", http.StatusServiceUnavailable)
+			return
+		}
+		_, _ = fmt.Fprintln(w, "ok")
+	})
+	api.Mount(mux, e)
+	page.Mount(mux)
+	checkout.Mount(mux, e)
+	portal.Mount(mux, e)
+	return mux
+}
+
+// Serve answers requests and does the background work until ctx ends, then finishes what is in flight.
+func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, log *slog.Logger) error {
+	routes := Routes(e, log)
+	noSniff, noStore := []string{"nosniff"}, []string{"no-store"}
+	server := &http.Server{
+		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+			w.Header()["X-Content-Type-Options"], w.Header()["Cache-Control"] = noSniff, noStore
+			routes.ServeHTTP(w, r)
+		}),
+		ReadHeaderTimeout: headerTimeout, ReadTimeout: bodyTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: 64 << 10,
+		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}
+	ctx, stop := context.WithCancel(ctx)
+	failed := make(chan error, 1)
+	go func() {
+		defer stop()
+		failed <- server.Serve(listener)
+	}()
+	e.Run(ctx)
+
+	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownTimeout)
+	defer cancel()
+	err := server.Shutdown(deadline)
+	if cause := <-failed; !errors.Is(cause, http.ErrServerClosed) {
+		return cause
+	}
+	return err
+}

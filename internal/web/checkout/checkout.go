@@ -1,0 +1,82 @@
+// Package checkout serves the pages on which a customer buys a price and pays
+// a link. It shows what the engine has worked out and computes nothing.
+package checkout
+
+import (
+	"embed"
+	"net/http"
+	"strconv"
+	"strings"
+
+	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/catalog"
+	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/rest"
+	"github.com/regrade/regrade/internal/web/page"
+)
+
+//go:embed *.html
+var files embed.FS
+
+var (
+	buyPage = page.New(files, "buy.html")
+	payPage = page.New(files, "pay.html")
+)
+
+type handlers struct {
+	mux    *rest.Mux
+	engine *engine.Engine
+}
+
+// Mount adds the pages.
+func Mount(mux *rest.Mux, e *engine.Engine) {
+	h := handlers{mux, e}
+	page.Route(mux, "GET /checkout/{price}", h.buy)
+	page.Route(mux, "POST /checkout/{price}", h.buy)
+	page.Route(mux, "GET /pay/{token}", h.showLink)
+	page.Route(mux, "POST /pay/{token}", h.payLink)
+}
+
+type buying struct {
+	catalog.Offer
+	Email, Seats, Coupon string
+	Problem              string
+}
+
+func (h handlers) buy(w http.ResponseWriter, r *http.Request) error {
+	offer, err := h.engine.PublicOffer(r.PathValue("price"))
+	if err != nil {
+		return err
+	}
+	form, status := buying{Offer: offer, Seats: strconv.Itoa(offer.Price.Seats)}, http.StatusOK
+	if r.Method == http.MethodPost {
+		form.Email, form.Seats, form.Coupon = r.PostFormValue("email"), r.PostFormValue("seats"), r.PostFormValue("coupon")
+		link, err := h.start(r, form)
+		if err == nil {
+			http.Redirect(w, r, link, http.StatusSeeOther)
+			return nil
+		}
+		failure := rest.Explain(err)
+		if failure.Status == http.StatusInternalServerError {
+			return err
+		}
+		if status, form.Problem = failure.Status, failure.Message; failure.Code == string(billing.NoPaymentProvider) {
+			form.Problem = "Payments have not been set up here yet. Please contact the seller."
+		}
+	}
+	buyPage.Render(h.mux, w, r, status, page.Frame{Sandbox: h.engine.Sandbox(), Page: form})
+	return nil
+}
+
+func (h handlers) start(r *http.Request, form buying) (string, error) {
+	ask := billing.Ask{Price: form.Price.ID, Coupon: strings.TrimSpace(form.Coupon)}
+	if form.Seats != "" {
+		seats, err := strconv.Atoi(form.Seats)
+		if err != nil {
+			return "", fault.BadField("seats", "must be a whole number")
+		}
+		ask.Seats = &seats
+	}
+	return h.engine.Checkout(r.Context(), form.Email, ask)
+}
