@@ -1,0 +1,67 @@
+// Regrade is a self-hosted plan server for SaaS products. This is its command
+// line: one file per command, with everything wired by hand.
+package main
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime/debug"
+	"syscall"
+
+	"github.com/alecthomas/kong"
+)
+
+// version is set by a release build; any other takes it from the module.
+var version string
+
+type commands struct {
+	Demo    demoCommand    `cmd:"" help:"Run a throwaway sandbox with a sample catalog and accounts."`
+	Serve   serveCommand   `cmd:"" help:"Run the server."`
+	Catalog catalogCommand `cmd:"" help:"Apply or export the catalog as a file."`
+	Keys    keysCommand    `cmd:"" help:"Create, list and revoke API keys."`
+
+	Version kong.VersionFlag `help:"Print the version." env:"-"`
+}
+
+func main() { os.Exit(run()) }
+
+func run() int {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	defer stop()
+	context.AfterFunc(ctx, stop) // a second signal ends the process at once
+
+	parser := kong.Must(&commands{},
+		kong.Name("regrade"),
+		kong.Description("Regrade holds the plans that a SaaS product sells and moves customers between them.\n\nNew here? Run \"regrade demo\"."),
+		kong.DefaultEnvars("REGRADE"),
+		kong.Vars{"version": "regrade " + buildVersion()},
+		kong.BindTo(ctx, (*context.Context)(nil)),
+		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
+	)
+	args := os.Args[1:]
+	if len(args) == 0 {
+		args = []string{"--help"}
+	}
+	command, err := parser.Parse(args)
+	if err != nil {
+		fmt.Fprintf(os.Stderr, "regrade: %v\nRun \"regrade --help\" for usage.\n", err)
+		return 2
+	}
+	if err := command.Run(); err != nil {
+		fmt.Fprintln(os.Stderr, "regrade:", err)
+		return 1
+	}
+	return 0
+}
+
+func buildVersion() string {
+	if info, ok := debug.ReadBuildInfo(); version == "" && ok && info.Main.Version != "(devel)" {
+		return info.Main.Version
+	}
+	if version == "" {
+		return "devel"
+	}
+	return version
+}

@@ -1,0 +1,124 @@
+package main
+
+import (
+	"bytes"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"net/url"
+	"os"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+
+	"github.com/regrade/regrade/internal/api"
+)
+
+// remote is the flags of a command that calls a running server.
+type remote struct {
+	URL  string `help:"The server's address (default: ${default})." default:"http://127.0.0.1:8080" placeholder:"URL"`
+	Key  string `help:"An API key." env:"REGRADE_KEY,REGRADE_ADMIN_KEY" placeholder:"SECRET"`
+	JSON bool   `help:"Print JSON."`
+}
+
+// problem is a failure that the server reported.
+type problem api.Problem
+
+func (p *problem) Error() string {
+	if len(p.Errors) == 0 {
+		return printable(p.Detail)
+	}
+	text := "nothing was changed:"
+	for _, field := range p.Errors {
+		text += "\n  " + printable(field.String())
+	}
+	return text
+}
+
+// call sends body as it is if it is bytes, else as JSON, and decodes the answer into into unless that is nil.
+func (r remote) call(ctx context.Context, method, path string, body, into any) error {
+	if r.Key == "" {
+		return errors.New("no API key: set REGRADE_KEY or pass --key")
+	}
+	payload, raw := body.([]byte)
+	if !raw && body != nil {
+		var err error
+		if payload, err = json.Marshal(body); err != nil {
+			return err
+		}
+	}
+	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute)
+	defer cancel()
+	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(r.URL, "/")+api.Prefix+path, bytes.NewReader(payload))
+	if err != nil || request.URL.Host == "" {
+		return fmt.Errorf("--url must be an address such as http://127.0.0.1:8080, not %q", r.URL)
+	}
+	request.Header.Set("Authorization", "Bearer "+strings.TrimSpace(r.Key))
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return fmt.Errorf("no answer from %s (is the server running? REGRADE_URL sets the address): %w", r.URL, errors.Unwrap(err))
+	}
+	answer, err := io.ReadAll(response.Body)
+	if err := errors.Join(err, response.Body.Close()); err != nil {
+		return err
+	}
+	if response.StatusCode >= http.StatusMultipleChoices {
+		return r.failure(response.Status, answer)
+	}
+	if into != nil && json.Unmarshal(answer, into) != nil {
+		return fmt.Errorf("%s did not answer as Regrade does", r.URL)
+	}
+	return nil
+}
+
+func (r remote) failure(status string, answer []byte) error {
+	var p problem
+	if json.Unmarshal(answer, &p) != nil || p.Code == "" {
+		return fmt.Errorf("%s answered %s, and not as Regrade does", r.URL, status)
+	}
+	if r.JSON {
+		return errors.Join(&p, printJSON(p))
+	}
+	return &p
+}
+
+// all reads every page of a list.
+func all[T any](ctx context.Context, r remote, path string) ([]T, error) {
+	items := []T{}
+	for query := "?limit=100"; ; {
+		var page api.List[T]
+		if err := r.call(ctx, http.MethodGet, path+query, nil, &page); err != nil {
+			return nil, err
+		}
+		if items = append(items, page.Items...); page.NextCursor == nil {
+			return items, nil
+		}
+		query = "?limit=100&cursor=" + url.QueryEscape(*page.NextCursor)
+	}
+}
+
+func printJSON(v any) error {
+	encoder := json.NewEncoder(os.Stdout)
+	encoder.SetIndent("", "  ")
+	encoder.SetEscapeHTML(false)
+	return encoder.Encode(v)
+}
+
+// printable keeps a user's text from acting on the terminal.
+func printable(text string) string {
+	if strings.ContainsFunc(text, unicode.IsControl) {
+		return strconv.Quote(text)
+	}
+	return text
+}
+
+func plural(n int, noun string) string {
+	if n == 1 {
+		return "1 " + noun
+	}
+	return fmt.Sprintf("%d %ss", n, noun)
+}
