@@ -78,6 +78,8 @@ type Route struct {
 
 	// Authenticate, if set, replaces the dialect's.
 	Authenticate func(*http.Request) (engine.Caller, error)
+	// Security describes that Authenticate.
+	Security *huma.SecurityScheme
 	// Document is the type of a body that the handler reads for itself, with Body, as YAML or JSON.
 	Document reflect.Type
 	// Queries says that a POST changes nothing, and so takes no idempotency key.

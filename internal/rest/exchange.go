@@ -38,6 +38,9 @@ func (d adapter) ServeHTTP(w http.ResponseWriter, r *http.Request) { d.api.mux.S
 
 func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 	a, route := d.api, op.Metadata[routeKey].(*Route)
+	if body := op.RequestBody; body != nil && a.Forms {
+		body.Content[formType], body.Content[multipartType] = body.Content[jsonType], body.Content[jsonType]
+	}
 	serve := func(w http.ResponseWriter, r *http.Request) {
 		x := &exchange{api: a, route: route, header: w.Header(), status: cmp.Or(route.Status, http.StatusOK)}
 		defer func() {

@@ -23,6 +23,8 @@ import (
 
 const (
 	jsonType       = "application/json"
+	formType       = "application/x-www-form-urlencoded"
+	multipartType  = "multipart/form-data"
 	defaultMaxBody = 1 << 20
 	notText        = "must be valid UTF-8 with no NUL character"
 )
@@ -84,9 +86,9 @@ func asJSON(body []byte, contentType string, forms bool) ([]byte, error) {
 	}
 	if mediaType, params, _ := mime.ParseMediaType(contentType); forms && trimmed[0] != '{' {
 		switch mediaType {
-		case "application/x-www-form-urlencoded":
+		case formType:
 			return formAsJSON(url.ParseQuery(string(trimmed)))
-		case "multipart/form-data":
+		case multipartType:
 			return formAsJSON(multipartValues(body, params["boundary"]))
 		}
 	}

@@ -57,6 +57,10 @@ func (a *API) operation(route *Route) huma.Operation {
 			a.ErrorType: {Schema: schemas.Schema(reflect.TypeOf(failure), true, "Failure")},
 		}}},
 	}
+	if route.Security != nil {
+		a.huma.OpenAPI().Components.SecuritySchemes[route.ID] = route.Security
+		op.Security = []map[string][]string{{route.ID: {}}}
+	}
 	if route.Tag != "" {
 		op.Tags = []string{route.Tag}
 	}
