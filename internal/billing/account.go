@@ -40,6 +40,10 @@ type Account struct {
 	Method       *Method                         `json:"method,omitempty"`
 	Calls        []Call                          `json:"calls,omitempty"`
 
+	Overrides  Overrides   `json:"overrides,omitzero"`
+	Suspension *Suspension `json:"suspension,omitempty"`
+	ErasedAt   time.Time   `json:"erased_at,omitzero"`
+
 	TrialUsed     bool     `json:"trial_used,omitempty"`
 	RenewalVoided bool     `json:"renewal_voided,omitempty"` // the last renewal was never paid, so the next has no grace
 	UsedCoupons   []string `json:"used_coupons,omitempty"`

@@ -106,6 +106,7 @@ func (b *Book) startAllowance() {
 	}
 	c.Anchor, c.Cycle, c.Peak, c.Owed = time.Time{}, calendar.Period{}, 0, false
 	if s == nil {
+		b.cycleForCap()
 		return
 	}
 	c.Anchor, c.Cycle, c.Peak = b.now, calendar.PeriodAt(b.now, months, b.now), credits
@@ -157,12 +158,14 @@ func (b *Book) endCycle() {
 	if pack := b.refilling(b.env.Catalog); pack != nil {
 		rollover = pack.RolloverMax
 	}
+	before := c.owned()
 	b.expireAllowance(rollover)
 	_, months := b.allowance()
 	c.Cycle, c.Peak, c.Owed = calendar.PeriodAt(c.Anchor, months, b.now), 0, true
-	if b.Subscription.Unpaid == nil {
+	if s := b.Subscription; s == nil || s.Unpaid == nil {
 		b.refill()
 	}
+	b.warnIfLow(before)
 }
 
 // refill gives this cycle's allowance, if it is still owed.
@@ -188,8 +191,10 @@ func (b *Book) addAllowance(credits int64) {
 }
 
 func (b *Book) expireAllowance(keep int64) {
-	if gone := b.Credits.Allowance - keep; gone > 0 {
-		b.Credits.Allowance = keep
+	c := &b.Credits
+	c.Round, c.Room, c.Spent = c.Round+1, max(0, keep-c.Allowance), 0
+	if gone := c.Allowance - keep; gone > 0 {
+		c.Allowance = keep
 		b.record(Entry{Kind: Expiry, Amount: -gone})
 	}
 }

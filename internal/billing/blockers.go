@@ -56,11 +56,21 @@ func (d *decision) checkMove() {
 }
 
 func (d *decision) checkSeats() {
-	used, allowed := d.account.Members, d.Target.Seats
-	if d.Quote.Type != None && used > allowed {
-		d.block(Blocker{Code: TooFewSeats, SeatsUsed: &used, SeatsAllowed: &allowed,
-			Message: fmt.Sprintf("The change leaves %s, and %d are in use. Remove %s first, or choose more seats.", count(allowed, "seat"), used, count(used-allowed, "member"))})
+	used, allowed, lands := d.account.Members, d.Target.Seats, d.at
+	if d.Effect == schedules {
+		lands = d.current.Ends()
 	}
+	if override := d.account.Overrides.Seats; override.holdsAt(lands) {
+		allowed = max(allowed, override.Limit)
+	}
+	if d.Quote.Type != None && used > allowed {
+		d.block(*tooFewSeats(used, allowed))
+	}
+}
+
+func tooFewSeats(used, allowed int) *Blocker {
+	return &Blocker{Code: TooFewSeats, SeatsUsed: &used, SeatsAllowed: &allowed,
+		Message: fmt.Sprintf("The change leaves %s, and %d are in use. Remove %s first, or choose more seats.", count(allowed, "seat"), used, count(used-allowed, "member"))}
 }
 
 // checkTrial lets an account that is in its trial ask for it again, so that a retry is harmless.
@@ -90,23 +100,6 @@ func (a *Account) standing(actor Actor) (blockers []Blocker) {
 		blockers = append(blockers, Blocker{Code: PaymentUnderWay, Message: "A payment is under way. Try again once it has succeeded or failed."})
 	}
 	return blockers
-}
-
-// choosePackage settles which credit package, if any, comes with the change.
-func (d *decision) choosePackage() {
-	id := d.Request.CreditPackage
-	if id == "" {
-		return
-	}
-	pack := d.env.Catalog.CreditPackage(id)
-	if pack == nil {
-		pack = d.env.Catalog.CreditPackageByUUID(id)
-	}
-	if pack == nil || pack.Status != catalog.Active || d.Request.Actor == ByPartner && !slices.Contains(d.env.Partner.CreditPackages, pack.ID) {
-		d.blockf(PackageNotAvailable, "The credit package %q is unknown or not open to this key. Choose one that is.", id)
-	} else if d.Effect == restarts || d.Effect == tries || !slices.Contains(d.current.Packages, pack.ID) {
-		d.Pack = &Pack{Package: pack.ID, Credits: pack.Allowance()}
-	}
 }
 
 func count(n int, noun string) string {

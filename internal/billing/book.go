@@ -17,6 +17,8 @@ type Env struct {
 	Minimum func(money.Currency) money.Amount
 	// QuoteID turns what a quote promises into an id that cannot be forged.
 	QuoteID func(Binding) string
+	// MoveCalledOff says that the account's pending move must not land.
+	MoveCalledOff bool
 }
 
 // Book is an account opened for one write. Its methods change the account and
@@ -39,12 +41,13 @@ type Effects struct {
 	Members        []Member
 	Entries        []Entry
 	BalanceEntries []BalanceEntry
+	Moves          []MoveRecord
 	Events         []Event
 }
 
 // Empty reports whether there is no record to save.
 func (e *Effects) Empty() bool {
-	return len(e.Changes)+len(e.Invoices)+len(e.Payments)+len(e.Members)+len(e.Entries)+len(e.BalanceEntries)+len(e.Events) == 0
+	return len(e.Changes)+len(e.Invoices)+len(e.Payments)+len(e.Members)+len(e.Entries)+len(e.BalanceEntries)+len(e.Moves)+len(e.Events) == 0
 }
 
 // Open takes over an account and applies whatever fell due by now. It stops

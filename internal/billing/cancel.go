@@ -6,6 +6,7 @@ import "github.com/regrade/regrade/internal/calendar"
 const (
 	endedByCancelling = "canceled"
 	endedByTerm       = "term_ended"
+	endedByDeletion   = "deleted"
 	endedUnpaid       = "unpaid"
 )
 
@@ -46,11 +47,17 @@ func (b *Book) Cancel(actor Actor, when When) error {
 }
 
 func (b *Book) endSubscription(reason string) {
+	b.closeSubscription(reason)
+	b.returnToDefault()
+}
+
+func (b *Book) closeSubscription(reason string) {
+	old := b.Subscription
 	b.voidRenewal()
 	b.dropScheduled()
 	b.announce(SubscriptionEnded, facts{"reason": reason})
 	b.Subscription = nil
-	b.returnToDefault()
+	b.settleMove(old, false)
 }
 
 func (b *Book) returnToDefault() {

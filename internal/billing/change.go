@@ -49,12 +49,6 @@ type Target struct {
 	Coupon *Discount `json:"coupon,omitempty"`
 }
 
-// Pack is credits that come with a change.
-type Pack struct {
-	Package string `json:"package"`
-	Credits int64  `json:"credits"`
-}
-
 // ErrChargeFailed refuses an unattended change whose charge did not go through.
 var ErrChargeFailed = refuse(Blocker{Code: ChargeFailed,
 	Message: "The payer has no saved payment method, or it was declined, so nothing changed. Save one that works and try again."})
@@ -82,7 +76,7 @@ func (b *Book) Change(r Request) (Change, error) {
 
 	c, due := &d.Change, d.Quote.AmountDue
 	collect := due > 0 && b.collects(c.Target.Payer, c.Quote.Bill)
-	confirm := r.Payment == PayByLink && c.Target.Payer == CustomerPays && c.Effect != keeps
+	confirm := r.Payment == PayByLink && c.Target.Payer == CustomerPays && (c.Effect != keeps || c.Pack != nil)
 	method := b.methodOf(c.Target.Payer)
 	switch {
 	case collect && r.unattended() && (method == nil || b.env.Minimum == nil):
@@ -111,9 +105,6 @@ func (b *Book) land(c *Change) {
 		b.voidRenewal()
 	}
 	next := old.after(c, b.now)
-	if c.Pack != nil {
-		next.Packages = append(slices.Clone(next.Packages), c.Pack.Package)
-	}
 	b.Subscription = next
 	if len(c.Quote.Lines) > 0 {
 		c.Invoice = b.invoiceChange(c, old).ID
@@ -130,6 +121,7 @@ func (b *Book) land(c *Change) {
 		c.Status = Applied
 	}
 	b.reschedule(old)
+	b.settleMove(old, false)
 	b.recordChange(c)
 	if c.Effect != schedules && c.Effect != keeps {
 		b.moved(old, c)
@@ -138,7 +130,7 @@ func (b *Book) land(c *Change) {
 		b.announce(SubscriptionResumed, nil)
 	}
 	if c.Pack != nil {
-		b.addLot(c.Pack.Credits, time.Time{}, "Credit package "+c.Pack.Package)
+		b.grantPack(c.Pack)
 	}
 }
 
@@ -153,7 +145,7 @@ func (b *Book) moved(old *Subscription, c *Change) {
 		b.announce(SubscriptionExtended, facts{"change": c.ID})
 		return
 	default:
-		b.announceMove(old, c)
+		b.announceChange(old, c)
 	}
 	b.moveAllowance(old, c)
 }
@@ -164,10 +156,8 @@ func (b *Book) useCoupon(c *Change) {
 	}
 }
 
-func (b *Book) announceMove(old *Subscription, c *Change) {
-	b.announce(SubscriptionChanged, facts{"change": c.ID, "type": c.Quote.Type,
-		"previous": facts{"plan": old.Terms.Plan, "price": old.Terms.Price, "seats": old.Seats,
-			"currency": old.Terms.Currency, "amount": old.Value, "interval_months": old.Terms.IntervalMonths}})
+func (b *Book) announceChange(old *Subscription, c *Change) {
+	b.announce(SubscriptionChanged, facts{"change": c.ID, "type": c.Quote.Type, "previous": old.outline()})
 }
 
 // announce says how the subscription now stands, and makes earlier quotes stale.

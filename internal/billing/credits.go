@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -10,14 +11,15 @@ import (
 	"github.com/regrade/regrade/internal/fault"
 )
 
-// maxLots bounds how many different expiry dates an account's credits can have.
+// maxLots bounds how many different expiry dates an account can be granted credits with.
 const maxLots = 500
 
 // Credits is what an account can spend, and where its refill cycle stands.
 type Credits struct {
-	Allowance int64 `json:"allowance,omitempty"` // what is left of the plan's; it expires with the cycle
-	Lots      []Lot `json:"lots,omitempty"`      // granted credits that expire, soonest first
-	Lasting   int64 `json:"lasting,omitempty"`   // granted credits that never do
+	Allowance int64  `json:"allowance,omitempty"` // what is left of the plan's; it expires with the cycle
+	Lots      []Lot  `json:"lots,omitempty"`      // granted credits that expire, soonest first
+	Lasting   int64  `json:"lasting,omitempty"`   // granted credits that never do
+	Holds     []Hold `json:"holds,omitempty"`     // soonest to expire first; their credits are in none of the above
 
 	Anchor time.Time       `json:"anchor,omitzero"`
 	Cycle  calendar.Period `json:"cycle,omitzero"`
@@ -26,6 +28,13 @@ type Credits struct {
 	Cut    Cut             `json:"cut,omitzero"`
 	Left   []LeftPrice     `json:"left,omitempty"`
 	Once   []string        `json:"once,omitempty"` // the packages that never refill and have been granted
+
+	Round int64 `json:"round,omitempty"` // how often the allowance has expired
+	Room  int64 `json:"room,omitempty"`  // how much more of the last round's allowance may roll over
+	Spent int64 `json:"spent,omitempty"` // in this round
+
+	Cap     *int64 `json:"cap,omitempty"`      // the most that may be spent in a cycle
+	LowMark *int64 `json:"low_mark,omitempty"` // in place of the package's
 }
 
 // Lot is granted credits with one expiry.
@@ -34,30 +43,17 @@ type Lot struct {
 	ExpiresAt time.Time `json:"expires_at"`
 }
 
-// EntryKind is what moved an account's credits.
-type EntryKind string
+// Draw says where credits were taken from, so that they can go back there and expire as they would have.
+type Draw struct {
+	Round int64  `json:"round,omitempty"`
+	Parts []Part `json:"parts,omitempty"` // soonest to expire first; none on an unlimited plan
+}
 
-// The kinds of ledger entry.
-const (
-	Refill EntryKind = "refill"
-	Grant  EntryKind = "grant"
-	Spend  EntryKind = "spend"
-	Expiry EntryKind = "expiry"
-)
-
-var entryEvents = map[EntryKind]EventType{Refill: CreditsRefilled, Grant: CreditsGranted, Spend: CreditsSpent, Expiry: CreditsExpired}
-
-// Entry is one line of an account's credit ledger.
-type Entry struct {
-	ID        string     `json:"id"`
-	Kind      EntryKind  `json:"kind"`
-	Amount    int64      `json:"amount" doc:"Negative when credits leave"`
-	Available int64      `json:"available" doc:"What the account could spend afterwards"`
-	Unlimited bool       `json:"unlimited,omitempty" doc:"Spent on an unlimited plan, so taken from no balance"`
-	Reason    string     `json:"reason,omitempty"`
-	ExpiresAt *time.Time `json:"expires_at,omitempty"`
-	Key       string     `json:"key,omitempty" doc:"The key that made it"`
-	CreatedAt time.Time  `json:"created_at"`
+// Part is the share of a Draw from one source: the allowance, a lot, or what never expires.
+type Part struct {
+	Amount    int64     `json:"amount"`
+	Allowance bool      `json:"allowance,omitempty"`
+	ExpiresAt time.Time `json:"expires_at,omitzero"`
 }
 
 // Available is how many credits can be spent now.
@@ -77,48 +73,126 @@ func (a *Account) UnlimitedCredits(c *catalog.Catalog) bool {
 
 // Spend takes a positive amount, all or nothing, from the credits that expire soonest.
 func (b *Book) Spend(amount int64, reason string) (Entry, error) {
-	if amount <= 0 {
-		return Entry{}, errNotPositive()
+	before := b.Credits.owned()
+	entry, err := b.draw(Spend, amount, reason)
+	if err != nil {
+		return Entry{}, err
 	}
-	entry := Entry{Kind: Spend, Amount: -amount, Reason: reason, Unlimited: b.UnlimitedCredits(b.env.Catalog)}
-	if !entry.Unlimited {
-		if available := b.Credits.Available(); amount > available {
-			return Entry{}, refuse(Blocker{Code: InsufficientCredits, CreditsNeeded: &amount, CreditsAvailable: &available,
-				Message: fmt.Sprintf("This needs %d credits and the account has %d. Add credits, upgrade, or wait for the refill.", amount, available)})
-		}
-		b.Credits.take(amount)
-	}
-	return b.record(entry), nil
+	entry = b.recordSpend(entry, b.Credits.Available())
+	b.warnIfLow(before)
+	return entry, nil
 }
 
-func errNotPositive() error { return fault.BadField("amount", "must be at least 1") }
+func (b *Book) recordSpend(entry Entry, available int64) Entry {
+	entry.SpentIn = b.Credits.Round
+	b.Credits.Spent = min(b.Credits.Spent-entry.Amount, catalog.MaxCount)
+	return b.recordAt(entry, available)
+}
 
-func (c *Credits) take(amount int64) {
-	draw := func(from *int64) {
-		part := min(*from, amount)
-		*from -= part
-		amount -= part
+func checkAmount(amount, least int64) error {
+	if amount < least || amount > catalog.MaxCount {
+		return fault.BadField("amount", "must be from %d to %d", least, int64(catalog.MaxCount))
+	}
+	return nil
+}
+
+// draw takes credits for a spend or a hold, and returns the entry still to be recorded.
+func (b *Book) draw(kind EntryKind, amount int64, reason string) (Entry, error) {
+	if err := checkAmount(amount, 1); err != nil {
+		return Entry{}, err
+	}
+	c := &b.Credits
+	entry := Entry{Kind: kind, Amount: -amount, Reason: reason, Unlimited: b.UnlimitedCredits(b.env.Catalog), Draw: Draw{Round: c.Round}}
+	var blockers []Blocker
+	if available := c.Available(); amount > available && !entry.Unlimited {
+		blockers = append(blockers, Blocker{Code: InsufficientCredits, CreditsNeeded: &amount, CreditsAvailable: &available,
+			Message: fmt.Sprintf("This needs %d credits and the account has %d. Add credits, upgrade, or wait for the refill.", amount, available)})
+	}
+	if c.Cap != nil {
+		if left := max(0, *c.Cap-c.Spent-c.Held()); amount > left {
+			blockers = append(blockers, Blocker{Code: SpendingCapReached, CreditsNeeded: &amount, CreditsAvailable: &left,
+				Message: fmt.Sprintf("This needs %d credits, and the cap of %d leaves %d in this cycle. Raise the cap or wait for the next cycle.", amount, *c.Cap, left)})
+		}
+	}
+	if blockers != nil {
+		return Entry{}, refuse(blockers...)
+	}
+	if !entry.Unlimited {
+		entry.Draw.Parts = c.take(amount)
+	}
+	return entry, nil
+}
+
+func (c *Credits) take(amount int64) (parts []Part) {
+	draw := func(from *int64, part Part) {
+		if part.Amount = min(*from, amount); part.Amount > 0 {
+			*from -= part.Amount
+			amount -= part.Amount
+			parts = append(parts, part)
+		}
 	}
 	for i := range c.Lots {
-		if !c.Lots[i].ExpiresAt.Before(c.Cycle.End) {
-			draw(&c.Allowance)
+		lot := &c.Lots[i]
+		if !lot.ExpiresAt.Before(c.Cycle.End) {
+			draw(&c.Allowance, Part{Allowance: true})
 		}
-		draw(&c.Lots[i].Amount)
+		draw(&lot.Amount, Part{ExpiresAt: lot.ExpiresAt})
 	}
-	draw(&c.Allowance)
-	draw(&c.Lasting)
+	draw(&c.Allowance, Part{Allowance: true})
+	draw(&c.Lasting, Part{})
 	c.Lots = slices.DeleteFunc(c.Lots, func(lot Lot) bool { return lot.Amount == 0 })
+	return parts
+}
+
+// putBack returns drawn credits to where they came from, and says how many have expired meanwhile.
+func (c *Credits) putBack(draw Draw, now time.Time) (expired int64) {
+	for _, part := range draw.Parts {
+		kept := part.Amount
+		switch {
+		case !part.Allowance && (part.ExpiresAt.IsZero() || part.ExpiresAt.After(now)):
+			c.add(kept, part.ExpiresAt)
+		case part.Allowance && draw.Round == c.Round:
+			c.Allowance += kept
+		case part.Allowance && draw.Round == c.Round-1:
+			kept = min(kept, c.Room)
+			c.Allowance, c.Room = c.Allowance+kept, c.Room-kept
+		default:
+			kept = 0
+		}
+		expired += part.Amount - kept
+	}
+	return expired
+}
+
+// Reverse gives back the credits of a spend, as it was stored. Those that
+// would have expired by now do. reversed says whether it has been done before.
+func (b *Book) Reverse(spend Entry, reversed bool, reason string) (Entry, error) {
+	if reversed {
+		return Entry{}, refuse(Blocker{Code: AlreadyReversed, Message: "The spend has already been reversed."})
+	}
+	c := &b.Credits
+	if !spend.Unlimited && -spend.Amount > catalog.MaxCount-c.owned() {
+		return Entry{}, fault.BadField("spend", "reversing it would take the account beyond %d credits", int64(catalog.MaxCount))
+	}
+	if spend.SpentIn == c.Round {
+		c.Spent = max(0, c.Spent+spend.Amount)
+	}
+	expired := c.putBack(spend.Draw, b.now)
+	entry := b.recordAt(Entry{Kind: Reversal, Amount: -spend.Amount, Reason: reason, Unlimited: spend.Unlimited, Source: spend.ID}, c.Available()+expired)
+	if expired > 0 {
+		entry.Available = b.record(Entry{Kind: Expiry, Amount: -expired, Source: entry.ID}).Available
+	}
+	return entry, nil
 }
 
 // Grant gives a positive amount of credits that survive every change of plan. A zero expiry is never.
 func (b *Book) Grant(amount int64, expiresAt time.Time, reason string) (Entry, error) {
+	if err := cmp.Or(checkAmount(amount, 1), b.checkExpiry(expiresAt)); err != nil {
+		return Entry{}, err
+	}
 	switch {
-	case amount <= 0:
-		return Entry{}, errNotPositive()
-	case amount > catalog.MaxCount-b.Credits.Available():
+	case amount > catalog.MaxCount-b.Credits.owned():
 		return Entry{}, fault.BadField("amount", "would take the account beyond %d credits", int64(catalog.MaxCount))
-	case !expiresAt.IsZero() && !expiresAt.After(b.now):
-		return Entry{}, fault.BadField("expires_at", "must be after %s", b.now.Format(time.RFC3339))
 	case !expiresAt.IsZero() && len(b.Credits.Lots) >= maxLots:
 		return Entry{}, fault.BadField("expires_at", "the account already holds credits with %d different expiries", maxLots)
 	}
@@ -126,7 +200,11 @@ func (b *Book) Grant(amount int64, expiresAt time.Time, reason string) (Entry, e
 }
 
 func (b *Book) addLot(amount int64, expiresAt time.Time, reason string) Entry {
-	c := &b.Credits
+	b.Credits.add(amount, expiresAt)
+	return b.record(Entry{Kind: Grant, Amount: amount, Reason: reason, ExpiresAt: calendar.Optional(expiresAt)})
+}
+
+func (c *Credits) add(amount int64, expiresAt time.Time) {
 	i, found := slices.BinarySearchFunc(c.Lots, expiresAt, func(lot Lot, t time.Time) int { return lot.ExpiresAt.Compare(t) })
 	switch {
 	case expiresAt.IsZero():
@@ -136,19 +214,11 @@ func (b *Book) addLot(amount int64, expiresAt time.Time, reason string) Entry {
 	default:
 		c.Lots = slices.Insert(c.Lots, i, Lot{amount, expiresAt})
 	}
-	return b.record(Entry{Kind: Grant, Amount: amount, Reason: reason, ExpiresAt: calendar.Optional(expiresAt)})
 }
 
 func (b *Book) expireLot() {
-	lot := b.Credits.Lots[0]
+	before, lot := b.Credits.owned(), b.Credits.Lots[0]
 	b.Credits.Lots = b.Credits.Lots[1:]
 	b.record(Entry{Kind: Expiry, Amount: -lot.Amount})
-}
-
-// record writes down a movement that has already been made.
-func (b *Book) record(entry Entry) Entry {
-	entry.ID, entry.Available, entry.Key, entry.CreatedAt = b.newID("cre"), b.Credits.Available(), b.key, b.now
-	b.Effects.Entries = append(b.Effects.Entries, entry)
-	b.emit(entryEvents[entry.Kind], facts{"entry": entry.ID, "amount": entry.Amount, "available": entry.Available})
-	return entry
+	b.warnIfLow(before)
 }

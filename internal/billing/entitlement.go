@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"maps"
 	"slices"
 
 	"github.com/regrade/regrade/internal/catalog"
@@ -33,11 +34,24 @@ type Entitlement struct {
 }
 
 // Features is what the account may use. Do not modify it.
-func (a *Account) Features(c *catalog.Catalog) catalog.Features { return c.Features(a.Plan()) }
+func (a *Account) Features(c *catalog.Catalog) catalog.Features {
+	if len(a.Overrides.Features) == 0 {
+		return c.Features(a.Plan())
+	}
+	features := catalog.Features{}
+	maps.Copy(features, c.Features(a.Plan()))
+	for name, override := range a.Overrides.Features {
+		features[name] = override.Value
+	}
+	return features
+}
 
 // Check says whether the account may use a feature.
 func (a *Account) Check(c *catalog.Catalog, need Need) Entitlement {
-	value, included := a.Features(c)[need.Feature]
+	value, included := c.Features(a.Plan())[need.Feature]
+	if override, ok := a.Overrides.Features[need.Feature]; ok {
+		value, included = override.Value, true
+	}
 	reason := need.deniedBy(value)
 	switch {
 	case included:

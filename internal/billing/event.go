@@ -7,8 +7,15 @@ type EventType string
 
 // What can happen to an account.
 const (
-	AccountCreated EventType = "account.created"
-	AccountUpdated EventType = "account.updated"
+	AccountCreated   EventType = "account.created"
+	AccountUpdated   EventType = "account.updated"
+	AccountSuspended EventType = "account.suspended"
+	AccountRestored  EventType = "account.restored"
+	AccountDeleted   EventType = "account.deleted"
+
+	OverrideSet     EventType = "override.set"
+	OverrideRemoved EventType = "override.removed"
+	OverrideExpired EventType = "override.expired"
 
 	SubscriptionStarted   EventType = "subscription.started"
 	SubscriptionChanged   EventType = "subscription.changed"
@@ -19,6 +26,10 @@ const (
 	SubscriptionCanceling EventType = "subscription.canceling"
 	SubscriptionResumed   EventType = "subscription.resumed"
 	SubscriptionEnded     EventType = "subscription.ended"
+
+	MoveScheduled EventType = "subscription.move_scheduled"
+	MoveApplied   EventType = "subscription.moved"
+	MoveWithdrawn EventType = "subscription.move_dropped"
 
 	ChangeAwaitingPayment EventType = "change.awaiting_payment"
 	ChangeScheduled       EventType = "change.scheduled"
@@ -45,6 +56,11 @@ const (
 	CreditsGranted  EventType = "credits.granted"
 	CreditsSpent    EventType = "credits.spent"
 	CreditsExpired  EventType = "credits.expired"
+	CreditsHeld     EventType = "credits.held"
+	CreditsReleased EventType = "credits.released"
+	CreditsReversed EventType = "credits.reversed"
+	CreditsLow      EventType = "credits.low"
+	CreditsDepleted EventType = "credits.depleted"
 )
 
 // Event is one thing that happened to an account.

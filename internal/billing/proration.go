@@ -35,15 +35,8 @@ func (d *decision) price(next *Subscription) error {
 	if !d.blocked(PlanNotAvailable) && !d.blocked(CurrencyMismatch) && !d.blocked(LifetimePlan) {
 		lines = append(lines, d.subscriptionLines(next)...)
 	}
-	if d.Pack != nil && d.Request.Actor == ByPartner {
-		pack := d.env.Catalog.CreditPackage(d.Pack.Package)
-		amount, err := pack.CreditValue.Times(pack.Credits)
-		if err != nil {
-			return fault.BadField("credit_package", "%v", err)
-		}
-		if amount > 0 {
-			lines = append(lines, Line{Kind: Charge, Description: pack.Name, Amount: amount})
-		}
+	if d.Pack != nil && d.Pack.line.Amount > 0 {
+		lines = append(lines, d.Pack.line)
 	}
 	currency := d.Target.Terms.Currency
 	if d.Effect == schedules {

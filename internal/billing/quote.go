@@ -79,7 +79,9 @@ func (d *decision) work() (fingerprint string, err error) {
 	d.redeem()
 	d.checkTrial()
 	d.checkStanding()
-	d.choosePackage()
+	if err := d.choosePack(); err != nil {
+		return "", err
+	}
 	d.joinSchedule()
 
 	if err := d.price(d.current.after(&d.Change, d.at)); err != nil {
@@ -92,8 +94,14 @@ func (d *decision) work() (fingerprint string, err error) {
 // aim finds the terms and seats that the request names.
 func (d *decision) aim() error {
 	r, s, t := d.Request, d.current, &d.Target
-	if r.Price == "" && (s == nil || r.Seats == nil && !r.Extend) {
-		return fault.BadField("price", "is required, unless the request changes the seats of a subscription or extends it")
+	if err := r.checkPacks(); err != nil {
+		return err
+	}
+	if s == nil && r.CreditPacks > 0 {
+		return refuse(Blocker{Code: PacksNotAvailable, Message: "Extra credits go with a subscription. Buy a price that sells them first."})
+	}
+	if r.Price == "" && (s == nil || r.Seats == nil && !r.Extend && r.CreditPacks == 0) {
+		return fault.BadField("price", "is required, unless the request changes the seats of a subscription, extends it or buys credits for it")
 	}
 	var known bool
 	switch {
@@ -113,6 +121,8 @@ func (d *decision) aim() error {
 	t.Terms, t.Seats, t.Payer = TermsOf(d.offer), d.account.Members, r.payer(s)
 	if d.samePrice() {
 		t.Terms, t.Seats = s.Terms, s.Seats
+	} else if override := d.account.Overrides.Seats; override != nil && t.Seats <= override.Limit {
+		t.Seats = 0 // the deal covers those in use
 	}
 	if r.IncludedSeats {
 		t.Seats = 0
@@ -144,7 +154,7 @@ func (d *decision) describe(next *Subscription) {
 	q.Plan, q.Price, q.Seats = d.Target.Terms.Plan, d.Target.Terms.Price, d.Target.Seats
 	q.PeriodEnd = calendar.Optional(next.Ends())
 	if !d.blocked(PlanNotAvailable) {
-		q.NextAmount = next.nextAmount()
+		q.NextAmount = next.nextAmount(d.account.Members)
 	}
 	if d.Effect == schedules {
 		q.EffectiveAt = next.Ends()
@@ -156,7 +166,7 @@ func (d *decision) describe(next *Subscription) {
 
 // fingerprint covers all that a quote promises, and not who pays: that is chosen on committing.
 func (d *decision) fingerprint() (string, error) {
-	promise, err := json.Marshal([]any{d.account.Revision, d.Quote.Type, d.Effect, d.TrialDays, d.Target.Terms, d.Target.Seats, d.Quote.Lines, d.Quote.NextAmount})
+	promise, err := json.Marshal([]any{d.account.Revision, d.Quote.Type, d.Effect, d.TrialDays, d.Target.Terms, d.Target.Seats, d.Pack, d.Quote.Lines, d.Quote.NextAmount})
 	if err != nil {
 		return "", fmt.Errorf("fingerprinting a quote: %w", err)
 	}

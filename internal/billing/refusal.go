@@ -26,6 +26,16 @@ const (
 	NoSubscription      Cause = "no_subscription"
 	SeatLimitReached    Cause = "seat_limit_reached"
 	InsufficientCredits Cause = "insufficient_credits"
+	SpendingCapReached  Cause = "spending_cap_reached"
+	TooManyHolds        Cause = "too_many_holds"
+	HoldClosed          Cause = "hold_closed"
+	HoldExceeded        Cause = "hold_exceeded"
+	AlreadyReversed     Cause = "already_reversed"
+	PacksNotAvailable   Cause = "extra_credits_not_available"
+
+	NotRenewing       Cause = "not_renewing"
+	ChangeIsScheduled Cause = "change_scheduled"
+	AlreadyMoving     Cause = "already_moving"
 )
 
 // Blocker is one cause with the facts behind it, so that each API can word it its own way.

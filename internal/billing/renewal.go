@@ -25,7 +25,10 @@ func (b *Book) endPeriod() {
 		b.announce(SubscriptionRenewed, nil)
 		return
 	}
-	next := old.renewed()
+	if old.Move != nil && b.env.MoveCalledOff {
+		b.DropMove(old.Move.ID)
+	}
+	next := old.renewed(b.Members)
 	switch {
 	case old.CancelAtPeriodEnd:
 		b.endSubscription(endedByCancelling)
@@ -40,8 +43,9 @@ func (b *Book) endPeriod() {
 		c.Status = Applied
 		b.useCoupon(c)
 		b.recordChange(c)
-		b.announceMove(old, c)
+		b.announceChange(old, c)
 	}
+	b.settleMove(old, old.moves())
 	b.announce(SubscriptionRenewed, nil)
 	if old.trialing() || old.Terms.Price != next.Terms.Price {
 		b.endCycleWithPeriod()

@@ -48,6 +48,8 @@ type Ask struct {
 	When   When   `json:"when,omitempty"`
 	Trial  bool   `json:"trial,omitempty"`
 	Extend bool   `json:"extend,omitempty"`
+
+	CreditPacks int `json:"credit_packs,omitempty"` // of extra credits, in place of all the above
 }
 
 // Options bend the rules to an API that promises something else.

@@ -63,7 +63,7 @@ func (b *Book) reschedule(old *Subscription) {
 	switch {
 	case was == nil:
 	case is != nil && is.ID == was.ID:
-		is.Quote.NextAmount = b.Subscription.nextAmount()
+		is.Quote.NextAmount = b.Subscription.nextAmount(b.Members)
 		b.recordChange(is)
 	default:
 		was.Status = Void

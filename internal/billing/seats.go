@@ -18,15 +18,27 @@ type Member struct {
 	Status MemberStatus `json:"status" enum:"active,invited"`
 }
 
-// SeatLimit is how many members the account may have. While a change is
-// scheduled or waiting the lower limit holds, so that it is still valid when it lands.
+// SeatLimit is how many members the account may have. While a change or a move
+// is on its way the lower limit holds, so that it is still valid when it lands.
 func (a *Account) SeatLimit() int {
-	if a.Subscription == nil {
+	s, override, limit := a.Subscription, a.Overrides.Seats, 0
+	switch {
+	case override != nil && (s == nil || override.holdsAt(s.Ends())):
+		return override.Limit
+	case override != nil:
+		limit = override.Limit
+	case s == nil:
 		return 0
+	default:
+		limit = s.Seats
 	}
-	limit := a.Subscription.Seats
 	for _, target := range a.Coming() {
-		limit = min(limit, target.Seats)
+		if target.Terms.Price != s.Terms.Price || target.Seats != s.Seats {
+			limit = min(limit, target.Seats)
+		}
+	}
+	if s.moves() && s.Move.Terms.seatsFor(s.Seats) < s.Seats {
+		limit = min(limit, s.Move.Terms.IncludedSeats)
 	}
 	return limit
 }

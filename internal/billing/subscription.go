@@ -99,6 +99,7 @@ type Subscription struct {
 
 	CancelAtPeriodEnd bool    `json:"cancel_at_period_end,omitempty"`
 	Scheduled         *Change `json:"scheduled,omitempty"`
+	Move              *Move   `json:"move,omitempty"`
 	Unpaid            *Unpaid `json:"unpaid,omitempty"`
 }
 
@@ -156,7 +157,7 @@ func (s *Subscription) after(c *Change, now time.Time) *Subscription {
 		next.keepPeriod(s.Terms, now)
 		next.Value, next.Extensions = c.Value, c.Extensions
 	case restarts, tries:
-		next = Subscription{Terms: next.Terms, Discount: next.Discount, Scheduled: next.Scheduled, Status: Active, Value: c.Value}
+		next = Subscription{Terms: next.Terms, Discount: next.Discount, Scheduled: next.Scheduled, Move: next.Move, Seats: next.Seats, Status: Active, Value: c.Value}
 		next.take(c)
 		next.Change = c.ID
 		if next.startPeriod(now); c.Effect == tries {
@@ -186,6 +187,11 @@ func (s *Subscription) take(c *Change) {
 	if t.Terms.Price != s.Terms.Price {
 		s.Change = c.ID
 	}
+	s.Move = s.Move.survives(s, t)
+	s.become(t)
+}
+
+func (s *Subscription) become(t Target) {
 	s.Discount = t.discount(s)
 	s.Terms, s.Seats, s.Payer = t.Terms, t.Seats, t.Payer
 }
@@ -202,8 +208,13 @@ func (s *Subscription) keepPeriod(old Terms, now time.Time) {
 	}
 }
 
-// renewed is the subscription in its next period, or nil if it has none.
-func (s *Subscription) renewed() *Subscription {
+// moves reports whether the pending move lands at the next renewal, rather than giving way to the customer's own change.
+func (s *Subscription) moves() bool {
+	return s.Move != nil && (s.Scheduled == nil || s.Move.survives(s, s.Scheduled.Target) != nil)
+}
+
+// renewed is the subscription of an account with so many members in its next period, or nil if it has none.
+func (s *Subscription) renewed(members int) *Subscription {
 	start := s.Ends()
 	if start.IsZero() || s.CancelAtPeriodEnd || s.Scheduled == nil && s.Terms.Billing == catalog.OneTime {
 		return nil
@@ -211,6 +222,9 @@ func (s *Subscription) renewed() *Subscription {
 	next := Subscription{Terms: s.Terms, Seats: s.Seats, Status: Active, Payer: s.Payer, Change: s.Change, Anchor: s.Anchor, Discount: s.Discount}
 	if s.Scheduled != nil {
 		next.take(s.Scheduled)
+	}
+	if s.moves() {
+		next.become(Target{Terms: s.Move.Terms, Seats: next.seatsAfterMove(s.Move.Terms, members), Payer: next.Payer})
 	}
 	if s.Status == Trialing || !next.Terms.sameCadence(s.Terms) {
 		next.Anchor = start
@@ -224,17 +238,21 @@ func (s *Subscription) renewed() *Subscription {
 }
 
 // nextAmount is what the next period costs, or nil if there is none.
-func (s *Subscription) nextAmount() *money.Amount {
-	if next := s.renewed(); next != nil {
+func (s *Subscription) nextAmount(members int) *money.Amount {
+	if next := s.renewed(members); next != nil {
 		return &next.Value
 	}
 	return nil
 }
 
+// outline is what an event says of the terms that a subscription had before.
+func (s *Subscription) outline() facts {
+	return facts{"plan": s.Terms.Plan, "price": s.Terms.Price, "seats": s.Seats,
+		"currency": s.Terms.Currency, "amount": s.Value, "interval_months": s.Terms.IntervalMonths}
+}
+
 func (s *Subscription) facts() facts {
-	return facts{
-		"plan": s.Terms.Plan, "price": s.Terms.Price, "seats": s.Seats, "status": s.Status, "payer": s.Payer,
-		"currency": s.Terms.Currency, "amount": s.Value, "interval_months": s.Terms.IntervalMonths,
-		"period_start": s.Period.Start, "period_end": calendar.Optional(s.Ends()),
-	}
+	data := s.outline()
+	data["status"], data["payer"], data["period_start"], data["period_end"] = s.Status, s.Payer, s.Period.Start, calendar.Optional(s.Ends())
+	return data
 }

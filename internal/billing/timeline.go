@@ -25,6 +25,7 @@ func (a *Account) nextStep() (due time.Time, step func(*Book)) {
 		}
 	}
 	s, w := a.Subscription, a.Waiting
+	consider(a.eraseAt(), (*Book).erase)
 	if w != nil && !w.Payment.processing() {
 		consider(w.Payment.ExpiresAt, (*Book).expireWaiting)
 	}
@@ -38,12 +39,16 @@ func (a *Account) nextStep() (due time.Time, step func(*Book)) {
 		consider(s.Unpaid.Payment.ExpiresAt, (*Book).lapse)
 		consider(s.Unpaid.RetryAt, (*Book).retryRenewal)
 	}
+	if len(a.Credits.Holds) > 0 {
+		consider(a.Credits.Holds[0].ExpiresAt, (*Book).expireHold)
+	}
 	if end := a.Credits.Cycle.End; !held || s.Period.End.IsZero() || end.Before(s.Period.End) {
 		consider(end, (*Book).endCycle)
 	}
 	if len(a.Credits.Lots) > 0 {
 		consider(a.Credits.Lots[0].ExpiresAt, (*Book).expireLot)
 	}
+	consider(a.Overrides.nextExpiry(), (*Book).expireOverrides)
 	return due, step
 }
 

@@ -10,6 +10,7 @@ type CreditPackage struct {
 	BonusCredits  int64        `json:"bonus_credits,omitempty"`
 	RenewalMonths int          `json:"renewal_months,omitempty" doc:"How often the allowance refills. Without it, it is granted once and never expires."`
 	RolloverMax   int64        `json:"rollover_max,omitempty" doc:"How many unspent credits a refill keeps"`
+	LowBalance    int64        `json:"low_balance,omitempty" doc:"Falling to this many credits raises the event credits.low"`
 	CreditValue   money.Amount `json:"credit_value,omitempty" doc:"What a partner pays per credit, in minor units"`
 	Status        Status       `json:"status,omitempty" default:"active" enum:"active,inactive"`
 }

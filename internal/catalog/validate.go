@@ -137,6 +137,7 @@ func (v *checker) creditPackage(at string, p CreditPackage) {
 	v.within(at+"renewal_months", int64(p.RenewalMonths), 0, MaxMonths)
 	v.within(at+"rollover_max", p.RolloverMax, 0, MaxCount)
 	v.require(p.RolloverMax <= 0 || p.RenewalMonths != 0, at+"rollover_max", "needs renewal_months: credits that never refill never expire")
+	v.within(at+"low_balance", p.LowBalance, 0, MaxCount)
 	v.amount(at+"credit_value", &p.CreditValue, 0)
 	oneOf(v, at+"status", p.Status, Active, Inactive)
 }

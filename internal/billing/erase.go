@@ -1,0 +1,101 @@
+package billing
+
+import (
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/regrade/regrade/internal/calendar"
+)
+
+// SuspensionLifetime is how long a suspended account can be restored.
+const SuspensionLifetime = 15 * calendar.Day
+
+// ErasedPrefix starts the id under which an erased account's figures are kept.
+const ErasedPrefix = "del_"
+
+// Suspension is a deletion that can still be undone.
+type Suspension struct {
+	EraseAt time.Time `json:"erase_at"`
+	Resume  bool      `json:"resume,omitempty"` // the suspension, not the customer, stopped the renewals
+}
+
+// mayEnd lists what keeps an actor from ending the subscription with the account.
+func (b *Book) mayEnd(actor Actor) error {
+	blockers := b.standing(actor)
+	if s := b.Subscription; s.paid() && s.Terms.forLife() && actor == ByCustomer {
+		blockers = append(blockers, Blocker{Code: LifetimePlan, Message: "The account has a price for life. Ask an admin to delete it."})
+	}
+	if len(blockers) > 0 {
+		return refuse(blockers...)
+	}
+	return nil
+}
+
+// Suspend stops the account renewing, and erases it unless it is restored in time.
+func (b *Book) Suspend(actor Actor) error {
+	if err := b.mayEnd(actor); err != nil {
+		return err
+	}
+	b.dropWaiting(Void)
+	b.Suspension = &Suspension{EraseAt: b.now.Add(SuspensionLifetime)}
+	switch s := b.Subscription; {
+	case s == nil || s.CancelAtPeriodEnd || s.Ends().IsZero() && s.Unpaid == nil || s.Free() && s.Scheduled == nil && s.Move == nil:
+	case s.Unpaid != nil:
+		b.endSubscription(endedByCancelling)
+	default:
+		s.CancelAtPeriodEnd, b.Suspension.Resume = true, true
+		b.announce(SubscriptionCanceling, nil)
+	}
+	b.emit(AccountSuspended, facts{"erase_at": b.Suspension.EraseAt})
+	return nil
+}
+
+// Restore undoes Suspend. A subscription whose period ended meanwhile stays ended.
+func (b *Book) Restore() {
+	if b.Suspension == nil {
+		return
+	}
+	if s := b.Subscription; s != nil && s.CancelAtPeriodEnd && b.Suspension.Resume {
+		s.CancelAtPeriodEnd = false
+		b.announce(SubscriptionResumed, nil)
+	}
+	b.Suspension = nil
+	b.emit(AccountRestored, facts{})
+}
+
+// Erase ends the account's billing at once, with no credit, and forgets who it
+// was. The id goes too, since it may be an email, and is then free to be used again.
+func (b *Book) Erase(actor Actor) error {
+	err := b.mayEnd(actor)
+	if err == nil {
+		b.erase()
+	}
+	return err
+}
+
+func (b *Book) erase() {
+	b.dropWaiting(Void)
+	if b.Subscription != nil {
+		b.closeSubscription(endedByDeletion)
+	}
+	for len(b.Credits.Holds) > 0 {
+		b.expireHold()
+	}
+	gone := b.Credits.Available()
+	if b.Credits = (Credits{}); gone > 0 {
+		b.record(Entry{Kind: Expiry, Amount: -gone})
+	}
+	b.ID = ErasedPrefix + strings.ToLower(b.Tag)
+	b.Name, b.Email, b.ExternalID, b.SecretHash = "", "", "", ""
+	b.Members, b.Method, b.Overrides, b.Suspension, b.ErasedAt = 0, nil, Overrides{}, nil, b.now
+	b.emit(AccountDeleted, facts{})
+}
+
+// eraseAt waits for a payment that is under way, which must find its account as it was.
+func (a *Account) eraseAt() time.Time {
+	if a.Suspension == nil || slices.ContainsFunc(a.openPayments(), (*Payment).processing) {
+		return time.Time{}
+	}
+	return a.Suspension.EraseAt
+}
