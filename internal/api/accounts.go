@@ -34,6 +34,9 @@ type Account struct {
 	Features      catalog.Features                `json:"features"`
 	Balances      map[money.Currency]money.Amount `json:"balances" doc:"Positive is in the customer's favour"`
 	PaymentMethod *PaymentMethod                  `json:"payment_method"`
+	Overrides     billing.Overrides               `json:"overrides,omitzero"`
+	EraseAt       *time.Time                      `json:"erase_at,omitempty" doc:"When a suspended account will be erased"`
+	DeletedAt     *time.Time                      `json:"deleted_at,omitempty"`
 	Version       int64                           `json:"version" doc:"Rises with every write"`
 	CreatedAt     time.Time                       `json:"created_at"`
 }
@@ -51,6 +54,7 @@ type Subscription struct {
 	PeriodEnd         *time.Time     `json:"period_end" doc:"Null for life"`
 	CancelAtPeriodEnd bool           `json:"cancel_at_period_end"`
 	Scheduled         *Scheduled     `json:"scheduled"`
+	Move              *PendingMove   `json:"move,omitempty"`
 	Coupon            string         `json:"coupon,omitempty"`
 	GraceEnd          *time.Time     `json:"grace_end,omitempty" doc:"While past due, when the subscription ends if it stays unpaid"`
 }
@@ -62,6 +66,14 @@ type Scheduled struct {
 	EffectiveAt time.Time `json:"effective_at"`
 }
 
+// PendingMove is the operator's move of the account to other terms at its next renewal.
+type PendingMove struct {
+	ID          string       `json:"id"`
+	Price       string       `json:"price"`
+	Amount      money.Amount `json:"amount" doc:"The price's amount on the new terms, before further seats and any discount"`
+	EffectiveAt time.Time    `json:"effective_at"`
+}
+
 // Seats counts active members and open invitations against the limit.
 type Seats struct {
 	Used  int `json:"used"`
@@ -70,10 +82,13 @@ type Seats struct {
 
 // Credits is what an account can spend.
 type Credits struct {
-	Available  int64      `json:"available"`
-	Held       int64      `json:"held"`
-	Unlimited  bool       `json:"unlimited"`
-	NextRefill *time.Time `json:"next_refill"`
+	Available   int64      `json:"available"`
+	Held        int64      `json:"held"`
+	Unlimited   bool       `json:"unlimited"`
+	NextRefill  *time.Time `json:"next_refill"`
+	SpendingCap *int64     `json:"spending_cap,omitempty"`
+	Spent       *int64     `json:"spent,omitempty" doc:"Against the cap, in this refill cycle"`
+	LowBalance  int64      `json:"low_balance,omitempty"`
 }
 
 // PaymentMethod is what renewals are charged to.
@@ -85,9 +100,17 @@ type PaymentMethod struct {
 func (h handlers) account(c engine.Caller, v engine.View) Account {
 	a := Account{
 		ID: c.NameOf(v.Account), Name: orNull(v.Name), Email: orNull(v.Email), Partner: orNull(v.Partner), ExternalID: orNull(v.ExternalID),
-		Seats:    Seats{v.Members, v.SeatLimit()},
-		Credits:  Credits{Available: v.Credits.Available(), Unlimited: v.Unlimited, NextRefill: calendar.Optional(v.RefillsAt)},
+		Seats: Seats{v.Members, v.SeatLimit()},
+		Credits: Credits{Available: v.Credits.Available(), Held: v.Credits.Held(), Unlimited: v.Unlimited, NextRefill: calendar.Optional(v.RefillsAt),
+			SpendingCap: v.Credits.Cap, LowBalance: v.LowBalance},
+		Overrides: v.Overrides, DeletedAt: calendar.Optional(v.ErasedAt),
 		Features: v.Included, Balances: map[money.Currency]money.Amount{}, Version: v.Version, CreatedAt: v.CreatedAt,
+	}
+	if v.Credits.Cap != nil {
+		a.Credits.Spent = &v.Credits.Spent
+	}
+	if v.Suspension != nil {
+		a.EraseAt = &v.Suspension.EraseAt
 	}
 	if a.Features == nil {
 		a.Features = catalog.Features{}
@@ -112,6 +135,9 @@ func subscription(s *billing.Subscription) *Subscription {
 	}
 	if c := s.Scheduled; c != nil {
 		out.Scheduled = &Scheduled{c.Target.Terms.Price, c.Target.Seats, s.Ends()}
+	}
+	if m := s.Move; m != nil {
+		out.Move = &PendingMove{m.ID, m.Terms.Price, m.Terms.Amount, s.Ends()}
 	}
 	if s.Discount != nil {
 		out.Coupon = s.Discount.Code
@@ -164,6 +190,17 @@ func (h handlers) accountRoutes() {
 			return h.shown(c)(h.engine.Account(ctx, c, in.ID))
 		})
 
+	rest.Handle(h.API, rest.Route{ID: "delete-account", Method: http.MethodDelete, Path: "/accounts/{id}", Tag: tag, Roles: engine.Managers,
+		Summary: "End an account's billing and erase its personal data",
+		Detail:  "Its invoices keep their figures under a new id, which Content-Location gives and which admin and read keys can read. Nothing is credited."},
+		func(ctx context.Context, c engine.Caller, in *AccountPath) (rest.Nothing, error) {
+			kept, err := h.engine.Erase(ctx, c, in.ID)
+			if err == nil {
+				rest.Header(ctx).Set("Content-Location", Prefix+"/accounts/"+kept)
+			}
+			return rest.Nothing{}, err
+		})
+
 	rest.Handle(h.API, rest.Route{ID: "list-accounts", Method: http.MethodGet, Path: "/accounts", Tag: tag, Roles: engine.Anyone, Summary: "List and search accounts"},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			Paging
@@ -171,7 +208,7 @@ func (h handlers) accountRoutes() {
 			ExternalID string `query:"external_id" doc:"Needs partner, except with a partner's key"`
 			Plan       string `query:"plan"`
 			Price      string `query:"price"`
-			Status     string `query:"status" enum:"trialing,active,past_due"`
+			Status     string `query:"status" enum:"trialing,active,past_due,deleted" doc:"Deleted accounts are listed only when asked for"`
 			Email      string `query:"email" doc:"The whole address, in any case"`
 			Name       string `query:"name" doc:"Part of the name, in any case"`
 		}) (List[Account], error) {

@@ -42,7 +42,11 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 	h.creditRoutes()
 	h.invoiceRoutes()
 	h.partnerRoutes()
+	h.statementRoutes()
+	h.overrideRoutes()
+	h.moveRoutes()
 	h.keyRoutes()
+	h.auditRoutes()
 	h.eventRoutes()
 	if e.Sandbox() {
 		h.sandboxRoutes()

@@ -18,6 +18,8 @@ type QuoteRequest struct {
 	When   billing.When `json:"when,omitempty" enum:"now,period_end" doc:"Overrides the policy's timing; admin only"`
 	Trial  bool         `json:"trial,omitempty"`
 	Extend bool         `json:"extend,omitempty" doc:"Buys one more fixed term"`
+
+	CreditPacks int `json:"credit_packs,omitempty" minimum:"1" doc:"Buys packs of extra credits, and goes with none of the fields above"`
 }
 
 // ChangeRequest is a QuoteRequest or a quote's id, and how to pay.

@@ -21,8 +21,7 @@ func (h handlers) entitlementRoutes() {
 	rest.Handle(h.API, rest.Route{ID: "check", Method: http.MethodGet, Path: "/accounts/{id}/entitlements/{feature}", Tag: "Entitlements", Roles: engine.Anyone,
 		Summary: "Check whether an account may use a feature", Detail: "It answers from memory, and is at most a second old on a node that did not make the write."},
 		func(ctx context.Context, c engine.Caller, in *struct {
-			AccountPath
-			Feature  string `path:"feature"`
+			FeaturePath
 			Quantity int64  `query:"quantity" minimum:"0" default:"1" doc:"For a limit: how many the account would have in all"`
 			Item     string `query:"item" doc:"For a list: the name that must be on it"`
 		}) (Entitlement, error) {

@@ -20,11 +20,12 @@ type View struct {
 	Included         catalog.Features `json:"features"`
 	Unlimited        bool             `json:"unlimited,omitempty"`
 	RefillsAt        time.Time        `json:"refills_at,omitzero"`
+	LowBalance       int64            `json:"low_balance,omitempty"`
 	Created          bool             `json:"created,omitempty"` // by the write that returned it
 }
 
 func viewOf(a *billing.Account, c *catalog.Catalog) View {
-	return View{Account: a, Included: a.Features(c), Unlimited: a.UnlimitedCredits(c), RefillsAt: a.NextRefill(c)}
+	return View{Account: a, Included: a.Features(c), Unlimited: a.UnlimitedCredits(c), RefillsAt: a.NextRefill(c), LowBalance: a.LowMark(c)}
 }
 
 func (w *writing) view() View {
@@ -34,7 +35,7 @@ func (w *writing) view() View {
 }
 
 // generatedID matches the ids that only Regrade may give out.
-var generatedID = regexp.MustCompile(`^acc_[a-z2-7]{26}$`)
+var generatedID = regexp.MustCompile(`^(acc_[a-z2-7]{26}|` + billing.ErasedPrefix + `[a-z2-7]{12})$`)
 
 // idOf is the id of the account that the caller means by a name. A partner's
 // own ids map to generated ones without a lookup, and two partners' never meet.
@@ -49,7 +50,7 @@ func (e *Engine) idOf(c Caller, name string) string {
 func (w *writing) create(c Caller, name string, profile billing.Profile) error {
 	problem := catalog.CheckID(name)
 	if c.Partner == "" && generatedID.MatchString(name) {
-		problem = "has the form of the ids that are generated for partners' accounts; choose another"
+		problem = "has the form of the ids that are generated for partners' and deleted accounts; choose another"
 	}
 	if problem != "" {
 		return fault.BadField("id", "%s", problem)
@@ -135,10 +136,12 @@ func (e *Engine) Accounts(ctx context.Context, c Caller, search Search, want sto
 		return views, err
 	}
 	for _, a := range found.Items {
-		if a, err = e.caughtUp(ctx, a, e.Now()); err != nil {
+		if a, err = e.caughtUp(ctx, a, e.Now()); ignoreMissing(err) != nil {
 			return views, err
 		}
-		views.Items = append(views.Items, viewOf(a, e.shared.Load().catalog))
+		if c.sees(a) {
+			views.Items = append(views.Items, viewOf(a, e.shared.Load().catalog))
+		}
 	}
 	views.Next = found.Next
 	return views, nil
@@ -149,7 +152,7 @@ func (e *Engine) AccountByEmail(ctx context.Context, c Caller, email string) (st
 	if !isEmail(strings.TrimSpace(email)) {
 		return "", fault.BadInput(badEmail)
 	}
-	found, err := e.Accounts(ctx, c, Search{Email: email}, store.Range{Limit: 2})
+	found, err := e.Accounts(ctx, c, Search{Email: email}, store.Range{Limit: 100})
 	switch {
 	case err != nil:
 		return "", err

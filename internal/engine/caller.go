@@ -41,6 +41,7 @@ type Caller struct {
 
 	secret        string
 	notOfPartners bool
+	seesAll       bool
 }
 
 // OwnAccounts confines the operator, too, to the accounts that no partner owns.
@@ -79,8 +80,13 @@ func (c Caller) actor() billing.Actor {
 }
 
 func (c Caller) sees(a *billing.Account) bool {
-	if a == nil {
+	switch {
+	case a == nil:
 		return false
+	case c.seesAll:
+		return true
+	case a.Suspension != nil || !a.ErasedAt.IsZero():
+		return !c.notOfPartners && (c.Role == Admin || c.Role == Read)
 	}
 	return a.Partner == c.Partner || c.Partner == "" && !c.notOfPartners
 }
@@ -95,3 +101,6 @@ func (c Caller) NameOf(a *billing.Account) string {
 
 // visitor is whoever follows a link. The link itself is the authority.
 var visitor = Caller{Role: App}
+
+// system is the server acting by itself, for time or for a provider.
+var system = Caller{Role: App, seesAll: true}

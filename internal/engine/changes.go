@@ -51,7 +51,7 @@ func (w *writing) changed(change billing.Change) Changed {
 
 func (r ChangeRequest) check() error {
 	if r.Quote != "" && r.Ask != (billing.Ask{}) {
-		return fault.BadField("quote", "already says what to change, so it cannot go with price, seats, coupon, when, trial or extend")
+		return fault.BadField("quote", "already says what to change, so it cannot go with price, seats, coupon, when, trial, extend or credit_packs")
 	}
 	if r.Seats != nil && (*r.Seats < 0 || *r.Seats > catalog.MaxSeats) {
 		return fault.BadField("seats", "must be from 0 to %d", catalog.MaxSeats)
@@ -200,9 +200,5 @@ func (e *Engine) Cancel(ctx context.Context, c Caller, account string, when bill
 			return View{}, err
 		}
 	}
-	return manage(ctx, e, c, account, operation[View]{name: "cancel", request: when,
-		run: func(_ context.Context, w *writing) (View, error) {
-			err := w.Cancel(c.actor(), when)
-			return w.view(), err
-		}})
+	return manage(ctx, e, c, account, editing("cancel", when, func(w *writing) error { return w.Cancel(c.actor(), when) }))
 }

@@ -42,6 +42,7 @@ type Engine struct {
 	publishing sync.Mutex
 	accounts   *otter.Cache[string, cached]
 	keys       *otter.Cache[string, store.Key]
+	moving     sync.Mutex
 	uploading  sync.Mutex
 	changing   turns
 	calls      singleflight.Group

@@ -1,18 +1,18 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"crypto/hmac"
 	"crypto/rand"
 	"crypto/sha256"
-	"crypto/subtle"
 	"errors"
 	"slices"
 	"strings"
-
-	"github.com/maypok86/otter/v2"
+	"time"
 
 	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/calendar"
 	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/store"
 )
@@ -20,61 +20,19 @@ import (
 // The events of keys.
 const (
 	KeyCreated billing.EventType = "key.created"
+	KeyRotated billing.EventType = "key.rotated"
 	KeyRevoked billing.EventType = "key.revoked"
 )
 
 // MinSecret is the fewest characters in a secret that Regrade did not generate.
 const MinSecret = 24
 
-// The ids on the records of writes that no stored key made.
-const (
-	environmentKey = "environment"
-	commandLineKey = "command_line"
-)
-
-// The ways to fail authentication.
-var (
-	ErrNoKey  = fault.New(fault.Unauthenticated, "missing_key", "Send an API key, as Authorization: Bearer KEY.")
-	ErrBadKey = fault.New(fault.Unauthenticated, "invalid_key", "The API key is unknown or has been revoked.")
-)
-
-// Owner is whoever has the database itself, and so needs no key.
-func Owner() Caller { return Caller{Key: commandLineKey, Role: Admin, secret: rand.Text()} }
-
-// Keys expire from memory even on SQLite, where the command line may write beside the server.
-func newKeyCache() *otter.Cache[string, store.Key] {
-	return otter.Must(&otter.Options[string, store.Key]{MaximumSize: 10_000, ExpiryCalculator: otter.ExpiryWriting[string, store.Key](staleness)})
-}
-
-// Authenticate finds who holds a secret.
-func (e *Engine) Authenticate(ctx context.Context, secret string) (Caller, error) {
-	if secret == "" {
-		return Caller{}, ErrNoKey
-	}
-	if subtle.ConstantTimeCompare([]byte(secret), []byte(e.config.AdminKey)) == 1 {
-		return Caller{Key: environmentKey, Role: Admin, secret: secret}, nil
-	}
-	hashed := hash(secret)
-	key, ok := e.keys.GetIfPresent(hashed)
-	if !ok {
-		var err error
-		if key, err = e.keys.Get(context.WithoutCancel(ctx), hashed, otter.LoaderFunc[string, store.Key](e.store.KeyBySecret)); errors.Is(err, store.ErrNotFound) {
-			return Caller{}, ErrBadKey
-		} else if err != nil {
-			return Caller{}, err
-		}
-	}
-	if key.RevokedAt != nil {
-		return Caller{}, ErrBadKey
-	}
-	return Caller{Key: key.ID, Role: Role(key.Role), Partner: key.Partner, secret: secret}, nil
-}
-
 // KeyRequest asks for a new key.
 type KeyRequest struct {
 	Role    Role   `json:"role"`
 	Partner string `json:"partner,omitempty"`
 	Name    string `json:"name,omitempty"`
+	Secret  string `json:"secret,omitempty"` // one that the caller already has; "" makes a new one
 }
 
 // NewKey is a key with its secret, which is not shown again.
@@ -109,6 +67,46 @@ func (e *Engine) CreateKey(ctx context.Context, c Caller, request KeyRequest) (N
 	if err != nil {
 		return NewKey{}, err
 	}
+	return e.reveal(c, made, request.Secret)
+}
+
+// MaxOverlap is the longest that a rotated key goes on working beside its successor.
+const MaxOverlap = 30 * calendar.Day
+
+// RotateKey replaces a key with one of the same role, partner and name. The old one works for the overlap, which may be zero.
+func (e *Engine) RotateKey(ctx context.Context, c Caller, id, secret string, overlap time.Duration) (NewKey, error) {
+	if overlap < 0 || overlap > MaxOverlap {
+		return NewKey{}, fault.BadField("overlap_seconds", "must be from 0 to %d", MaxOverlap/time.Second)
+	}
+	made, err := writeShared(ctx, e, c, "rotate key", []any{id, secret, overlap}, func(ctx context.Context, s *sharing) (issued, error) {
+		old, err := s.Key(ctx, id)
+		if err != nil {
+			return issued{}, missing(err, "key", id)
+		}
+		if old.RevokedAt != nil || old.ExpiresAt != nil {
+			return issued{}, fault.New(fault.Conflict, "key_ended", "The key %s has already been revoked or rotated. Create a new one instead.", id)
+		}
+		if overlap == 0 {
+			old.RevokedAt = &s.now
+		} else {
+			old.ExpiresAt = new(s.now.Add(overlap))
+		}
+		made, err := e.issueKey(ctx, s, c, KeyRequest{Role(old.Role), old.Partner, old.Name, secret})
+		s.UpdateKey(old)
+		s.emit(KeyRotated, map[string]any{"key": id, "successor": made.Key.ID, "expires_at": s.now.Add(overlap)})
+		s.OnCommit(e.keys.InvalidateAll)
+		return made, err
+	})
+	if err != nil {
+		return NewKey{}, err
+	}
+	return e.reveal(c, made, secret)
+}
+
+func (e *Engine) reveal(c Caller, made issued, given string) (NewKey, error) {
+	if given != "" {
+		return NewKey{made.Key, given}, nil
+	}
 	if made.By != c.Key {
 		return NewKey{}, fault.New(fault.Conflict, "secret_not_shown", "The key %s was made by this request, but only the key that asked for it can see its secret again.", made.Key.ID)
 	}
@@ -128,11 +126,30 @@ func (e *Engine) issueKey(ctx context.Context, s *sharing, c Caller, r KeyReques
 			return issued{}, err
 		}
 	}
+	if r.Secret != "" {
+		if err := e.checkSecret(ctx, s, r.Secret); err != nil {
+			return issued{}, err
+		}
+	}
 	key := store.Key{ID: "key_" + strings.ToLower(rand.Text()[:16]), Role: string(r.Role), Partner: r.Partner, Name: r.Name, CreatedAt: s.now}
 	made := issued{Key: key, Seed: rand.Text(), By: c.Key}
-	s.AddKey(key, hash(e.deriveSecret(c, made.Seed)))
+	s.AddKey(key, hash(cmp.Or(r.Secret, e.deriveSecret(c, made.Seed))))
 	s.emit(KeyCreated, map[string]any{"key": key.ID, "role": key.Role, "partner": key.Partner})
 	return made, nil
+}
+
+// checkSecret refuses even a revoked key's secret, since whoever it leaked to still has it.
+func (e *Engine) checkSecret(ctx context.Context, s *sharing, secret string) error {
+	if len(secret) < MinSecret || len(secret) > 255 || strings.ContainsFunc(secret, func(r rune) bool { return r <= ' ' || r > '~' }) {
+		return fault.BadField("secret", "must be %d to 255 characters of ASCII with no spaces", MinSecret)
+	}
+	_, err := s.KeyBySecret(ctx, hash(secret))
+	if err == nil || secret == e.config.AdminKey {
+		return fault.New(fault.Conflict, "secret_in_use", "Another key has or had this secret. Choose another.")
+	} else if errors.Is(err, store.ErrNotFound) {
+		return nil
+	}
+	return err
 }
 
 // FirstKey makes an admin key and returns its secret, if the server has no other way in and never had a key.

@@ -41,7 +41,7 @@ func (e *Engine) PortalLink(ctx context.Context, c Caller, account string) (stri
 type Portal struct {
 	View
 	PlanName      string
-	ScheduledPlan string // its name
+	ScheduledPlan string            // its name
 	Invoices      []billing.Invoice // the latest, without those that a partner pays
 }
 

@@ -32,11 +32,11 @@ func newAccountCache(shared bool) *otter.Cache[string, cached] {
 
 // remember keeps a committed write current in the cache. An account that is
 // not being checked stays out, and a read of it that is in flight is not kept.
-func (e *Engine) remember(a *billing.Account) {
-	if _, checked := e.accounts.GetEntryQuietly(a.ID); checked {
-		e.accounts.Set(a.ID, cached{a, a.DueAt()})
+func (e *Engine) remember(id string, a *billing.Account) {
+	if _, checked := e.accounts.GetEntryQuietly(id); checked && a.ID == id {
+		e.accounts.Set(id, cached{a, a.DueAt()})
 	} else {
-		e.accounts.Invalidate(a.ID)
+		e.accounts.Invalidate(id)
 	}
 }
 

@@ -40,9 +40,13 @@ func (e *Engine) SetClock(ctx context.Context, c Caller, now time.Time) (time.Ti
 	if err := cmp.Or(e.requireSandbox(), checkTime("now", now)); err != nil {
 		return now, err
 	}
+	// A move that was started before the jump must reach its accounts before they renew.
+	if err := cmp.Or(c.Require(Admins), e.runMoves(ctx)); err != nil {
+		return now, err
+	}
 	now = calendar.Instant(now)
 	_, err := writeShared(ctx, e, c, "set clock", now, func(ctx context.Context, s *sharing) (struct{}, error) {
-		accounts, err := s.Accounts(ctx, store.AccountFilter{}, store.Range{Limit: 1})
+		accounts, err := s.Accounts(ctx, store.AccountFilter{WithDeleted: true}, store.Range{Limit: 1})
 		if err == nil && now.Before(s.now) && len(accounts.Items) > 0 {
 			err = fault.New(fault.Conflict, "clock_backwards", "The clock is at %s and cannot move back once there is an account.", s.now.Format(time.RFC3339))
 		}
@@ -78,12 +82,11 @@ func (e *Engine) PaySandboxLink(ctx context.Context, token string, outcome billi
 
 // SaveTestCard gives an account a card whose charges always end in the outcome.
 func (e *Engine) SaveTestCard(ctx context.Context, c Caller, account string, outcome billing.Outcome) (View, error) {
-	if err := cmp.Or(e.requireSandbox(), c.Require(Admins)); err != nil {
+	if err := e.requireSandbox(); err != nil {
 		return View{}, err
 	}
-	return manage(ctx, e, c, account, operation[View]{name: "save test card", request: outcome,
-		run: func(_ context.Context, w *writing) (View, error) {
-			w.SaveMethod(sandbox.Card(outcome))
-			return w.view(), nil
-		}})
+	return administer(ctx, e, c, account, editing("save test card", outcome, func(w *writing) error {
+		w.SaveMethod(sandbox.Card(outcome))
+		return nil
+	}))
 }

@@ -9,7 +9,6 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/store"
 )
 
@@ -42,6 +41,7 @@ func (e *Engine) Run(ctx context.Context) {
 		})
 	}
 	every(sweepEvery, "the sweep", e.Sweep)
+	every(sweepEvery, "moving subscribers", e.runMoves)
 	every(pruneEvery, "pruning idempotency keys", e.prune)
 	if e.store.Shared() {
 		every(staleness, "reading the settings", e.refresh)
@@ -51,18 +51,17 @@ func (e *Engine) Run(ctx context.Context) {
 
 // Sweep catches up every account for which something has fallen due. One that
 // fails does not hold up the others; the first failure is returned at the end.
-func (e *Engine) Sweep(ctx context.Context) error {
-	var accounts errgroup.Group
-	if accounts.SetLimit(64); e.store.Shared() {
-		accounts.SetLimit(4) // each holds a connection, and requests need some too
-	}
-	now := e.Now().Unix()
+func (e *Engine) Sweep(ctx context.Context) error { return e.sweep(ctx, "") }
+
+// sweep is Sweep for one partner's accounts, or with "" for all.
+func (e *Engine) sweep(ctx context.Context, partner string) error {
+	accounts, now := e.background(), e.Now().Unix()
 	for after := (store.Due{}); ; {
-		due, err := e.store.DueAccounts(ctx, now, after, sweepPage)
+		due, err := e.store.DueAccounts(ctx, partner, now, after, sweepPage)
 		for _, after = range due {
 			id := after.Account
 			accounts.Go(func() error {
-				if err := e.catchUp(ctx, id); err != nil && !fault.Is(err, fault.NotFound) {
+				if err := ignoreMissing(e.catchUp(ctx, id)); err != nil {
 					return fmt.Errorf("account %q: %w", id, err)
 				}
 				return nil
@@ -72,6 +71,16 @@ func (e *Engine) Sweep(ctx context.Context) error {
 			return cmp.Or(accounts.Wait(), err, ctx.Err())
 		}
 	}
+}
+
+// background runs writes to many accounts: on SQLite enough at once to share
+// commits, on PostgreSQL few, as each holds a connection that requests need too.
+func (e *Engine) background() *errgroup.Group {
+	var group errgroup.Group
+	if group.SetLimit(64); e.store.Shared() {
+		group.SetLimit(4)
+	}
+	return &group
 }
 
 func (e *Engine) prune(ctx context.Context) (err error) {

@@ -25,6 +25,8 @@ type operation[R any] struct {
 	external string
 	// creates lets the account be missing; run then sees isNew.
 	creates bool
+	// suspended lets the account be one that is suspended.
+	suspended bool
 	// partner loads the account's partner, which only paying needs.
 	partner bool
 	run     func(context.Context, *writing) (R, error)
@@ -92,18 +94,18 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		return p, err
 	}
 	now, isNew := timeOf(locked.Settings), locked.Account == nil
+	if p.stage == catchingUp {
+		if err := replay(ctx, tx, slot, now, &p); err != nil || p.stage == done {
+			return p, err
+		}
+	}
 	if isNew && op.creates {
 		locked.Account = &billing.Account{ID: id, Tag: rand.Text()[:billing.TagLength], Partner: c.Partner}
 		if c.Partner != "" {
 			locked.Account.ExternalID = op.external
 		}
-	} else if !c.sees(locked.Account) {
+	} else if !op.reaches(c, locked.Account) {
 		return p, fault.Missing("account", op.external)
-	}
-	if p.stage == catchingUp {
-		if err := replay(ctx, tx, slot, now, &p); err != nil || p.stage == done {
-			return p, err
-		}
 	}
 
 	dueAt := locked.Account.DueAt()
@@ -152,9 +154,21 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 	if moved {
 		w.Close()
 		tx.SaveAccount(locked, &w.Effects)
-		tx.OnCommit(func() { e.remember(w.Account) })
+		tx.OnCommit(func() { e.remember(id, w.Account) })
 	}
 	return p, saveReply(tx, slot, now, p)
+}
+
+// reaches keeps an erased account for reading only, except that a late payment is still refunded.
+func (op *operation[R]) reaches(c Caller, a *billing.Account) bool {
+	if a == nil || !a.ErasedAt.IsZero() && !c.seesAll {
+		return false
+	}
+	awake := *a
+	if op.suspended {
+		awake.Suspension = nil
+	}
+	return c.sees(&awake)
 }
 
 func isDue(at, now time.Time) bool { return !at.IsZero() && !at.After(now) }
@@ -169,6 +183,12 @@ func (e *Engine) open(ctx context.Context, tx *store.Tx, locked *store.Locked, c
 		if env.Partner, err = partnerOf(ctx, tx.Reader, locked.Account); err != nil {
 			return nil, err
 		}
+		if s := locked.Account.Subscription; s != nil && s.Move != nil {
+			move, err := tx.Move(ctx, s.Move.ID)
+			if env.MoveCalledOff = move.CalledOff(); err != nil {
+				return nil, err
+			}
+		}
 	}
 	return &writing{Book: billing.Open(locked.Account, env, now, c.Key), tx: tx, catalog: current}, nil
 }
@@ -179,19 +199,4 @@ func (e *Engine) env(c *catalog.Catalog, a *billing.Account) billing.Env {
 		env.Minimum = e.config.Provider.Minimum
 	}
 	return env
-}
-
-// manage runs an operation that any manager of the account may.
-func manage[R any](ctx context.Context, e *Engine, c Caller, account string, op operation[R]) (result R, err error) {
-	if err := c.Require(Managers); err != nil {
-		return result, err
-	}
-	op.external = account
-	return write(ctx, e, c, e.idOf(c, account), op)
-}
-
-// catchUp applies whatever has fallen due for an account.
-func (e *Engine) catchUp(ctx context.Context, id string) error {
-	_, err := write(ctx, e, visitor, id, operation[struct{}]{external: id})
-	return err
 }

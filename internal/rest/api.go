@@ -82,6 +82,8 @@ type Route struct {
 	Security *huma.SecurityScheme
 	// Document is the type of a body that the handler reads for itself, with Body, as YAML or JSON.
 	Document reflect.Type
+	// Produces is the media type of a result that is bytes, not JSON.
+	Produces string
 	// Queries says that a POST changes nothing, and so takes no idempotency key.
 	Queries bool
 }

@@ -61,6 +61,9 @@ func (a *API) operation(route *Route) huma.Operation {
 		a.huma.OpenAPI().Components.SecuritySchemes[route.ID] = route.Security
 		op.Security = []map[string][]string{{route.ID: {}}}
 	}
+	if route.Produces != "" {
+		op.Responses["200"] = &huma.Response{Description: "OK", Content: map[string]*huma.MediaType{route.Produces: {Schema: &huma.Schema{Type: huma.TypeString}}}}
+	}
 	if route.Tag != "" {
 		op.Tags = []string{route.Tag}
 	}

@@ -13,7 +13,7 @@ type Locked struct {
 	Account  *billing.Account // nil if there is none yet
 	Settings Settings
 
-	stored  bool
+	id      string // as stored; "" for a new account
 	columns columns
 	coupons []string
 }
@@ -25,6 +25,9 @@ type columns struct {
 	due                                     int64
 }
 
+// Deleted is the status of an erased account, which only a list that asks for it shows.
+const Deleted = "deleted"
+
 // SearchKey is the form in which emails and names are compared.
 func SearchKey(text string) string { return strings.ToLower(strings.TrimSpace(text)) }
 
@@ -34,6 +37,9 @@ func columnsOf(a *billing.Account) columns {
 		if c.status = string(s.Status); s.Scheduled != nil {
 			c.scheduled = s.Scheduled.Target.Terms.Price
 		}
+	}
+	if !a.ErasedAt.IsZero() {
+		c.status = Deleted
 	}
 	if a.Waiting != nil {
 		c.waiting = a.Waiting.Change.Target.Terms.Price
@@ -56,7 +62,7 @@ func (tx *Tx) LockAccount(ctx context.Context, id string) (*Locked, error) {
 	if err := decode(text, &l.Account); err != nil {
 		return nil, err
 	}
-	l.stored, l.columns, l.coupons = true, columnsOf(l.Account), l.Account.Coupons()
+	l.id, l.columns, l.coupons = id, columnsOf(l.Account), l.Account.Coupons()
 	return l, nil
 }
 
@@ -65,7 +71,11 @@ func (tx *Tx) LockAccount(ctx context.Context, id string) (*Locked, error) {
 func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects) {
 	a, was := l.Account, l.columns
 	is := columnsOf(a)
-	if !l.stored {
+	erased := l.id != "" && l.id != a.ID
+	if erased {
+		tx.rename(l.id, a.ID)
+	}
+	if l.id == "" {
 		tx.save(`INSERT INTO accounts (id, tag, partner, email_key, name_key, plan, price, status, scheduled_price, waiting_price, due_at, document)
 			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`,
 			a.ID, a.Tag, orNull(a.Partner), orNull(is.email), orNull(is.name), orNull(is.plan), orNull(is.price), orNull(is.status),
@@ -95,7 +105,9 @@ func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects) {
 		tx.save(fmt.Sprintf("UPDATE accounts SET document = $1%s WHERE id = $%d", set, len(args)+1), append(args, a.ID)...)
 	}
 	tx.countCoupons(l.coupons, a.Coupons())
-	tx.saveRecords(a, effects)
+	if tx.saveRecords(a, effects); erased {
+		tx.forget(a.ID)
+	}
 }
 
 // Account reads an account as it was last saved.
@@ -114,6 +126,7 @@ type AccountFilter struct {
 	ID, Partner, Plan, Price, Status string
 	Email                            string // the whole address, in any case
 	Name                             string // part of the name, in any case
+	WithDeleted                      bool
 	NoPartner                        bool
 }
 
@@ -135,6 +148,9 @@ func (r Reader) Accounts(ctx context.Context, f AccountFilter, want Range) (Page
 	where("status = $%d", f.Status)
 	where("email_key = $%d", SearchKey(f.Email))
 	where("name_key LIKE '%%' || $%d || '%%' ESCAPE '!'", likeEscaper.Replace(SearchKey(f.Name)))
+	if f.Status == "" && !f.WithDeleted {
+		s.sql += " AND coalesce(status, '') <> '" + Deleted + "'"
+	}
 	if f.NoPartner {
 		s.sql += " AND partner IS NULL"
 	}
@@ -147,9 +163,10 @@ type Due struct {
 	at, seq int64
 }
 
-// DueAccounts lists those due by a time, longest overdue first, from after an earlier one.
-func (r Reader) DueAccounts(ctx context.Context, by int64, after Due, limit int) (due []Due, err error) {
-	s := stmt("SELECT id, due_at, seq FROM accounts WHERE due_at <= $1 AND (due_at, seq) > ($2, $3) ORDER BY due_at, seq LIMIT $4", by, after.at, after.seq, limit)
+// DueAccounts lists those due by a time, longest overdue first, from after an earlier one: a partner's, or with "" all.
+func (r Reader) DueAccounts(ctx context.Context, partner string, by int64, after Due, limit int) (due []Due, err error) {
+	s := stmt(`SELECT id, due_at, seq FROM accounts WHERE due_at <= $1 AND (due_at, seq) > ($2, $3) AND ($4 = '' OR partner = $4)
+		ORDER BY due_at, seq LIMIT $5`, by, after.at, after.seq, partner, limit)
 	err = r.conn.query(ctx, s, func(row scanner) error {
 		due = append(due, Due{})
 		d := &due[len(due)-1]

@@ -56,3 +56,16 @@ func (r Reader) Events(ctx context.Context, after Position, limit int, onlyAccou
 	})
 	return events, after, err
 }
+
+// Trail lists the events of one account, or with "" of what all share, newest
+// first. It leaves out the use of credits, which the ledger has, and which would drown the rest.
+func (r Reader) Trail(ctx context.Context, account, typePrefix string, want Range) (Page[Event], error) {
+	s := stmt(eventColumns+"account_id = $1 AND type LIKE $2 || '%' ESCAPE '!' AND type NOT IN ($3, $4, $5)",
+		account, likeEscaper.Replace(typePrefix), string(billing.CreditsSpent), string(billing.CreditsHeld), string(billing.CreditsReleased))
+	return page(ctx, r, s, "seq", want, func(row scanner, position *int64) (Event, error) {
+		var at Position
+		e, err := scanEvent(row, &at)
+		*position = at.Seq
+		return e, err
+	})
+}

@@ -13,6 +13,12 @@ type Key struct {
 	Name      string     `json:"name,omitempty"`
 	CreatedAt time.Time  `json:"created_at"`
 	RevokedAt *time.Time `json:"revoked_at"`
+	ExpiresAt *time.Time `json:"expires_at,omitempty" doc:"When a key that has been rotated stops working"`
+}
+
+// Works reports whether the key is neither revoked nor past its expiry.
+func (k Key) Works(now time.Time) bool {
+	return k.RevokedAt == nil && (k.ExpiresAt == nil || now.Before(*k.ExpiresAt))
 }
 
 // Key reads a key by its id.

@@ -29,3 +29,15 @@ func (r Reader) Partners(ctx context.Context, want Range) (Page[Partner], error)
 func (tx *Tx) SavePartner(p Partner) {
 	tx.save("INSERT INTO partners (id, document) VALUES ($1, $2) ON CONFLICT (id) DO UPDATE SET document = excluded.document", p.ID, tx.encode(p))
 }
+
+// PartnersPaidBy lists the partners whose payer is this account.
+func (r Reader) PartnersPaidBy(ctx context.Context, account string) (ids []string, err error) {
+	err = r.conn.query(ctx, stmt("SELECT seq, document FROM partners ORDER BY seq"), func(row scanner) error {
+		p, err := scanDocument[Partner](row, new(int64))
+		if p.Payer != nil && *p.Payer == account {
+			ids = append(ids, p.ID)
+		}
+		return err
+	})
+	return ids, err
+}

@@ -91,6 +91,10 @@ func (db *postgres) eventsAfter(ctx context.Context) (string, error) {
 func (db *postgres) lane(account string) string { return account }
 func (db *postgres) forUpdate() string          { return " FOR UPDATE" }
 
+func (db *postgres) without(path ...string) string {
+	return "(document::jsonb #- '{" + strings.Join(path, ",") + "}')::text"
+}
+
 // Two nodes may create the same account at once, or lock two coupons in opposite order.
 func (db *postgres) retryable(err error) bool {
 	const uniqueViolation, deadlock = "23505", "40P01"

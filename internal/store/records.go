@@ -14,7 +14,6 @@ func serial(id string) int64 {
 
 func (tx *Tx) saveRecords(a *billing.Account, effects *billing.Effects) {
 	const replacing = " (account_id, serial, document) VALUES ($1, $2, $3) ON CONFLICT (account_id, serial) DO UPDATE SET document = excluded.document"
-	const appending = " (account_id, serial, document) VALUES ($1, $2, $3)"
 	for _, c := range effects.Changes {
 		tx.save("INSERT INTO changes"+replacing, a.ID, serial(c.ID), tx.encode(c))
 	}
@@ -22,10 +21,14 @@ func (tx *Tx) saveRecords(a *billing.Account, effects *billing.Effects) {
 		tx.save("INSERT INTO payments"+replacing, a.ID, serial(p.ID), tx.encode(p))
 	}
 	for _, e := range effects.Entries {
-		tx.save("INSERT INTO credit_entries"+appending, a.ID, serial(e.ID), tx.encode(e))
+		var reverses int64
+		if e.Kind == billing.Reversal {
+			reverses = serial(e.Source)
+		}
+		tx.save("INSERT INTO credit_entries (account_id, serial, reverses, document) VALUES ($1, $2, $3, $4)", a.ID, serial(e.ID), orNull(reverses), tx.encode(e))
 	}
 	for _, e := range effects.BalanceEntries {
-		tx.save("INSERT INTO balance_entries"+appending, a.ID, serial(e.ID), tx.encode(e))
+		tx.save("INSERT INTO balance_entries (account_id, serial, document) VALUES ($1, $2, $3)", a.ID, serial(e.ID), tx.encode(e))
 	}
 	for _, inv := range effects.Invoices {
 		var partner string
@@ -43,6 +46,9 @@ func (tx *Tx) saveRecords(a *billing.Account, effects *billing.Effects) {
 		}
 		tx.save(`INSERT INTO members (account_id, id, serial, status) VALUES ($1, $2, $3, $4)
 			ON CONFLICT (account_id, id) DO UPDATE SET status = excluded.status`, a.ID, m.ID, a.Serial, string(m.Status))
+	}
+	for _, m := range effects.Moves {
+		tx.saveMoveRecord(a.ID, m)
 	}
 	for _, e := range effects.Events {
 		tx.SaveEvent(a.ID, a.Version, e)
@@ -90,6 +96,18 @@ func (r Reader) Invoice(ctx context.Context, account, id string) (billing.Invoic
 // Invoices lists an account's invoices.
 func (r Reader) Invoices(ctx context.Context, account string, want Range) (Page[billing.Invoice], error) {
 	return records[billing.Invoice](ctx, r, "invoices", account, want)
+}
+
+// Entry reads one line of an account's credit ledger.
+func (r Reader) Entry(ctx context.Context, account, id string) (billing.Entry, error) {
+	return record(ctx, r, "credit_entries", account, id, func(e *billing.Entry) string { return e.ID })
+}
+
+// Reversed reports whether a spend has been reversed.
+func (r Reader) Reversed(ctx context.Context, account, spend string) (bool, error) {
+	var n int
+	err := r.one(ctx, stmt("SELECT count(*) FROM credit_entries WHERE account_id = $1 AND reverses = $2", account, serial(spend)), &n)
+	return n > 0, err
 }
 
 // Entries lists an account's credit ledger.

@@ -51,7 +51,7 @@ func openSQLite(ctx context.Context, path string, serve bool) (_ database, err e
 
 	file := "file:" + (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath() + "?_pragma=busy_timeout(10000)"
 	// FULL makes a commit wait for the disk. Checkpoints are rarer than by default, as each one stalls the writer.
-	const writing = "&_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8000)&_pragma=secure_delete(FAST)"
+	const writing = "&_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8000)&_pragma=secure_delete(true)"
 	if db.writers, err = sql.Open("sqlite", file+writing); err != nil {
 		return nil, err
 	}
@@ -98,6 +98,10 @@ func (db *sqlite) retryable(error) bool          { return false }
 func (db *sqlite) forUpdate() string             { return "" }
 func (db *sqlite) eventBatch() string            { return "0" }
 func (db *sqlite) prepare(context.Context) error { return nil }
+
+func (db *sqlite) without(path ...string) string {
+	return "json_remove(document, '$." + strings.Join(path, ".") + "')"
+}
 
 // With one writer, seq is the order of commits.
 func (db *sqlite) eventsAfter(context.Context) (string, error) {

@@ -44,6 +44,8 @@ type database interface {
 	retryable(err error) bool
 	// forUpdate is the clause that locks the rows of a SELECT until the transaction ends.
 	forUpdate() string
+	// without is the SQL for the column document with the field at a path removed.
+	without(path ...string) string
 	// eventBatch is the SQL for a new event's batch.
 	eventBatch() string
 	// eventsAfter is the clause for the events that follow ($1, $2), in an order into which no later commit can fall.

@@ -28,6 +28,20 @@ CREATE TABLE partners (
     document TEXT    NOT NULL
 );
 
+CREATE TABLE settlements (
+    seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    partner  TEXT    NOT NULL,
+    document TEXT    NOT NULL
+);
+CREATE INDEX settlements_by_partner ON settlements (partner, seq);
+
+CREATE TABLE moves (
+    seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id       TEXT    NOT NULL UNIQUE,
+    phase    TEXT    NOT NULL,
+    document TEXT    NOT NULL
+);
+
 CREATE TABLE api_keys (
     seq         BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     id          TEXT    NOT NULL UNIQUE,
@@ -67,6 +81,16 @@ CREATE TABLE members (
 );
 CREATE INDEX members_by_serial ON members (account_id, serial);
 
+CREATE TABLE move_accounts (
+    seq        BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    account_id TEXT    NOT NULL,
+    move       TEXT    NOT NULL,
+    state      TEXT    NOT NULL,
+    blocker    TEXT    NOT NULL,
+    UNIQUE (account_id, move)
+);
+CREATE INDEX move_accounts_by_state ON move_accounts (move, state, seq);
+
 CREATE TABLE changes (
     account_id TEXT    NOT NULL,
     serial     BIGINT  NOT NULL,
@@ -79,6 +103,7 @@ CREATE TABLE invoices (
     serial     BIGINT  NOT NULL,
     partner    TEXT, -- the one to which it is booked
     status     TEXT    NOT NULL,
+    settlement TEXT, -- with which that partner paid it
     currency   TEXT    NOT NULL,
     total      BIGINT  NOT NULL,
     created_at BIGINT  NOT NULL,
@@ -97,9 +122,11 @@ CREATE TABLE payments (
 CREATE TABLE credit_entries (
     account_id TEXT    NOT NULL,
     serial     BIGINT  NOT NULL,
+    reverses   BIGINT, -- the serial of a spend
     document   TEXT    NOT NULL,
     PRIMARY KEY (account_id, serial)
 );
+CREATE UNIQUE INDEX credit_entries_by_reversal ON credit_entries (account_id, reverses) WHERE reverses IS NOT NULL;
 
 CREATE TABLE balance_entries (
     account_id TEXT    NOT NULL,

@@ -28,6 +28,20 @@ CREATE TABLE partners (
     document TEXT    NOT NULL
 ) STRICT;
 
+CREATE TABLE settlements (
+    seq      INTEGER PRIMARY KEY,
+    partner  TEXT    NOT NULL,
+    document TEXT    NOT NULL
+) STRICT;
+CREATE INDEX settlements_by_partner ON settlements (partner, seq);
+
+CREATE TABLE moves (
+    seq      INTEGER PRIMARY KEY,
+    id       TEXT    NOT NULL UNIQUE,
+    phase    TEXT    NOT NULL,
+    document TEXT    NOT NULL
+) STRICT;
+
 CREATE TABLE api_keys (
     seq         INTEGER PRIMARY KEY,
     id          TEXT    NOT NULL UNIQUE,
@@ -67,6 +81,16 @@ CREATE TABLE members (
 ) STRICT;
 CREATE INDEX members_by_serial ON members (account_id, serial);
 
+CREATE TABLE move_accounts (
+    seq        INTEGER PRIMARY KEY,
+    account_id TEXT    NOT NULL,
+    move       TEXT    NOT NULL,
+    state      TEXT    NOT NULL,
+    blocker    TEXT    NOT NULL,
+    UNIQUE (account_id, move)
+) STRICT;
+CREATE INDEX move_accounts_by_state ON move_accounts (move, state, seq);
+
 CREATE TABLE changes (
     account_id TEXT    NOT NULL,
     serial     INTEGER NOT NULL,
@@ -79,6 +103,7 @@ CREATE TABLE invoices (
     serial     INTEGER NOT NULL,
     partner    TEXT, -- the one to which it is booked
     status     TEXT    NOT NULL,
+    settlement TEXT, -- with which that partner paid it
     currency   TEXT    NOT NULL,
     total      INTEGER NOT NULL,
     created_at INTEGER NOT NULL,
@@ -97,9 +122,11 @@ CREATE TABLE payments (
 CREATE TABLE credit_entries (
     account_id TEXT    NOT NULL,
     serial     INTEGER NOT NULL,
+    reverses   INTEGER, -- the serial of a spend
     document   TEXT    NOT NULL,
     PRIMARY KEY (account_id, serial)
 ) STRICT;
+CREATE UNIQUE INDEX credit_entries_by_reversal ON credit_entries (account_id, reverses) WHERE reverses IS NOT NULL;
 
 CREATE TABLE balance_entries (
     account_id TEXT    NOT NULL,

@@ -1,0 +1,102 @@
+package store
+
+import (
+	"context"
+	"time"
+
+	"github.com/regrade/regrade/internal/billing"
+)
+
+// MovePhase is what is left to do for a move as a whole.
+type MovePhase string
+
+// A move visits its accounts once to schedule it, and again if it is called off.
+const (
+	Scheduling MovePhase = "scheduling"
+	Scheduled  MovePhase = "scheduled"
+	CallingOff MovePhase = "calling_off"
+	CalledOff  MovePhase = "called_off"
+)
+
+// Move is a bulk move of one price's subscribers.
+type Move struct {
+	billing.Move
+	From       billing.Terms `json:"from"` // as the catalog sold it when the move began
+	OlderTerms bool          `json:"older_terms,omitempty"`
+	Phase      MovePhase     `json:"phase"`
+	Selected   int           `json:"selected"`         // accounts on the price when it began
+	Visited    int           `json:"visited"`          // of those, while scheduling
+	Cursor     int64         `json:"cursor,omitempty"` // where scheduling goes on after a restart
+	Key        string        `json:"key"`
+	CreatedAt  time.Time     `json:"created_at"`
+}
+
+// CalledOff reports whether the move must no longer land.
+func (m Move) CalledOff() bool { return m.Phase == CallingOff || m.Phase == CalledOff }
+
+// MoveAccount is what became of one account in a move.
+type MoveAccount struct {
+	Account string            `json:"account"`
+	State   billing.MoveState `json:"state" enum:"pending,blocked,moved,dropped"`
+	Blocker *billing.Blocker  `json:"blocker,omitempty"`
+}
+
+// SaveMove adds or replaces a move.
+func (tx *Tx) SaveMove(m Move) {
+	tx.save("INSERT INTO moves (id, phase, document) VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE SET phase = excluded.phase, document = excluded.document",
+		m.ID, string(m.Phase), tx.encode(m))
+}
+
+func (tx *Tx) saveMoveRecord(account string, m billing.MoveRecord) {
+	tx.save(`INSERT INTO move_accounts (account_id, move, state, blocker) VALUES ($1, $2, $3, $4)
+		ON CONFLICT (account_id, move) DO UPDATE SET state = excluded.state, blocker = excluded.blocker`, account, m.Move, string(m.State), tx.encode(m.Blocker))
+}
+
+// Move reads one move.
+func (r Reader) Move(ctx context.Context, id string) (Move, error) {
+	return document[Move](ctx, r, stmt("SELECT document FROM moves WHERE id = $1", id))
+}
+
+// Moves lists the moves: with unfinished, only those that still have accounts to visit.
+func (r Reader) Moves(ctx context.Context, unfinished bool, want Range) (Page[Move], error) {
+	s := stmt("SELECT seq, document FROM moves WHERE true")
+	if unfinished {
+		s = stmt(s.sql+" AND phase IN ($1, $2)", string(Scheduling), string(CallingOff))
+	}
+	return page(ctx, r, s, "seq", want, scanDocument[Move])
+}
+
+// InMove reports whether a move has a record of the account.
+func (r Reader) InMove(ctx context.Context, account, move string) (bool, error) {
+	var n int
+	err := r.one(ctx, stmt("SELECT count(*) FROM move_accounts WHERE account_id = $1 AND move = $2", account, move), &n)
+	return n > 0, err
+}
+
+// MoveCounts counts a move's accounts by state.
+func (r Reader) MoveCounts(ctx context.Context, id string) (map[billing.MoveState]int, error) {
+	counts := map[billing.MoveState]int{}
+	err := r.conn.query(ctx, stmt("SELECT state, count(*) FROM move_accounts WHERE move = $1 GROUP BY state", id), func(row scanner) error {
+		var state billing.MoveState
+		var n int
+		err := row.Scan(&state, &n)
+		counts[state] = n
+		return err
+	})
+	return counts, err
+}
+
+// MoveAccounts lists a move's accounts in one state, or with "" in any.
+func (r Reader) MoveAccounts(ctx context.Context, id string, state billing.MoveState, want Range) (Page[MoveAccount], error) {
+	s := stmt("SELECT seq, account_id, state, blocker FROM move_accounts WHERE move = $1", id)
+	if state != "" {
+		s = stmt(s.sql+" AND state = $2", id, string(state))
+	}
+	return page(ctx, r, s, "seq", want, func(row scanner, position *int64) (m MoveAccount, err error) {
+		var blocker []byte
+		if err = row.Scan(position, &m.Account, &m.State, &blocker); err == nil {
+			err = decode(blocker, &m.Blocker)
+		}
+		return m, err
+	})
+}
