@@ -178,7 +178,7 @@ func (o *Optional[T]) UnmarshalJSON(data []byte) error {
 
 // Schema implements huma.SchemaProvider: T's, with the constraints of the field's tags.
 func (Optional[T]) Schema(r huma.Registry) *huma.Schema {
-	schema := *r.Schema(reflect.TypeFor[T](), true, "")
-	schema.Nullable = schema.Ref == ""
+	schema := *r.Schema(reflect.TypeFor[T](), false, "") // a reference could not allow null
+	schema.Nullable = true
 	return &schema
 }
