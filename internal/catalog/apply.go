@@ -44,6 +44,7 @@ func (c *Catalog) Apply(file File, prune bool, now time.Time) (*Catalog, []Diffe
 	next.CreditPackages = merge(c.CreditPackages, file.CreditPackages, prune, func(p *CreditPackage) { p.Status = Inactive })
 	next.Coupons = merge(c.Coupons, file.Coupons, prune, func(c *Coupon) { c.Status = Inactive })
 	next.Plans = merge(c.Plans, c.keepingOldPrices(file.Plans), prune, func(p *Plan) { p.Status = Inactive })
+	next.Tombstones = without(c.Tombstones, byKey(file.Plans))
 	next.index()
 
 	if faults := validate(c, &next, file); len(faults) > 0 {
@@ -96,10 +97,13 @@ func (c *Catalog) keepingOldPrices(named []Plan) []Plan {
 func (c *Catalog) stamp(differences []Difference, now time.Time) {
 	stamps := make(map[string]Stamp, len(c.Stamps))
 	maps.Copy(stamps, c.Stamps)
+	positions := make(map[string]int64, len(c.Positions))
+	maps.Copy(positions, c.Positions)
 	touch := func(kind Kind, id string) {
 		stamp, known := stamps[ref(kind, id)]
 		if !known {
-			stamp.CreatedAt = now
+			c.LastPosition++
+			stamp.CreatedAt, positions[ref(kind, id)] = now, c.LastPosition
 		}
 		stamp.UpdatedAt = now
 		stamps[ref(kind, id)] = stamp
@@ -112,5 +116,5 @@ func (c *Catalog) stamp(differences []Difference, now time.Time) {
 			touch(KindPlan, offer.Plan.ID)
 		}
 	}
-	c.Stamps = stamps
+	c.Stamps, c.Positions = stamps, positions
 }

@@ -7,6 +7,7 @@ package catalog
 import (
 	"encoding/json"
 	"maps"
+	"strings"
 	"time"
 
 	"github.com/google/uuid"
@@ -43,6 +44,9 @@ type Catalog struct {
 	Plans           []Plan           `json:"plans,omitempty"`
 	Coupons         []Coupon         `json:"coupons,omitempty"`
 	Stamps          map[string]Stamp `json:"stamps,omitempty"`
+	Positions       map[string]int64 `json:"positions,omitempty"`
+	LastPosition    int64            `json:"last_position,omitempty"`
+	Tombstones      []Tombstone      `json:"tombstones,omitempty"`
 
 	plans           map[string]*Plan
 	offers          map[string]Offer
@@ -51,6 +55,8 @@ type Catalog struct {
 	coupons         map[string]*Coupon
 	features        map[string]Features
 	featureNames    map[string]bool
+	tombstones      map[string]*Tombstone
+	deletedOffers   map[string]Offer
 }
 
 // Offer is a price with the plan that it sells.
@@ -100,6 +106,7 @@ func (c *Catalog) index() {
 			c.featureNames[name] = true
 		}
 	}
+	c.indexTombstones()
 }
 
 // keyed is a thing that its list holds once.
@@ -113,12 +120,20 @@ func byKey[T keyed](items []T) map[string]*T {
 	return index
 }
 
-// Plan is the plan with this id, or nil.
-func (c *Catalog) Plan(id string) *Plan { return c.plans[id] }
+// Plan is the plan with this id, or nil. A deleted plan is found as an inactive one; see Lists.
+func (c *Catalog) Plan(id string) *Plan {
+	if tombstone := c.tombstones[id]; tombstone != nil {
+		return &tombstone.Plan
+	}
+	return c.plans[id]
+}
 
-// Offer finds a price by its id.
+// Offer finds a price by its id. That of a deleted plan is found, and is not on sale.
 func (c *Catalog) Offer(price string) (Offer, bool) {
 	offer, ok := c.offers[price]
+	if !ok {
+		offer, ok = c.deletedOffers[price]
+	}
 	return offer, ok
 }
 
@@ -139,6 +154,19 @@ func (c *Catalog) HasFeature(name string) bool { return c.featureNames[name] }
 
 // Stamp is when the thing with this id or code was made and last edited.
 func (c *Catalog) Stamp(kind Kind, id string) Stamp { return c.Stamps[ref(kind, id)] }
+
+// Position orders things by when they were added. It starts at 1 and never
+// changes, so a list can be paged by it while the catalog is edited.
+func (c *Catalog) Position(kind Kind, id string) int64 { return c.Positions[ref(kind, id)] }
+
+// Lists reports whether the catalog has such a thing, on sale or retired but not deleted.
+func (c *Catalog) Lists(kind Kind, id string) bool {
+	_, listed := c.Stamps[ref(kind, id)]
+	return listed
+}
+
+// Noun is the kind in words, such as "credit package".
+func (k Kind) Noun() string { return strings.ReplaceAll(string(k), "_", " ") }
 
 func ref(kind Kind, id string) string {
 	if kind == KindCoupon {

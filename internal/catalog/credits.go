@@ -28,6 +28,9 @@ func (c *Catalog) CreditPackageByUUID(id string) *CreditPackage {
 // PlanCredits is the package from which a plan's allowance comes. It is nil
 // for a plan with none, and for an unlimited plan, which overrides its package.
 func (c *Catalog) PlanCredits(id string) *CreditPackage {
+	if tombstone := c.tombstones[id]; tombstone != nil {
+		return tombstone.Credits
+	}
 	if plan := c.plans[id]; plan != nil && !plan.UnlimitedCredits {
 		return c.creditPackages[plan.CreditPackage]
 	}

@@ -15,6 +15,7 @@ const (
 	Added   Action = "added"
 	Changed Action = "changed"
 	Retired Action = "retired"
+	Deleted Action = "deleted"
 )
 
 // Difference is one thing that an edit touches.

@@ -34,6 +34,11 @@ type Widget struct {
 	Features    []WidgetFeature `json:"features,omitempty"`
 }
 
+// IsZero counts an empty list as none, so that a plan is written the same way before and after it is stored.
+func (w Widget) IsZero() bool {
+	return w.Title == "" && w.Description == "" && w.CTA == "" && !w.Highlighted && len(w.Features) == 0
+}
+
 // WidgetFeature is one bullet of a Widget.
 type WidgetFeature struct {
 	Text     string `json:"text" required:"true"`
@@ -109,11 +114,16 @@ func (c *Catalog) Resolve(name, held string) (Offer, bool) {
 	}
 	plan := c.plans[name]
 	if plan == nil {
-		if plan = c.PlanByUUID(name); plan == nil {
-			return Offer{}, false
-		}
+		plan = c.PlanByUUID(name)
 	}
-	if current, ok := c.offers[held]; ok {
+	current, holds := c.Offer(held)
+	if plan == nil {
+		if holds && (name == held || name == current.Plan.ID) { // of a deleted plan
+			return current, true
+		}
+		return Offer{}, false
+	}
+	if holds {
 		if current.Plan == plan {
 			return current, true
 		}

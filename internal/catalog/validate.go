@@ -5,6 +5,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 	"unicode"
 	"unicode/utf8"
 
@@ -19,6 +20,15 @@ const (
 	MaxCount  = 1<<53 - 1 // credits and limits: what every JSON reader holds exactly
 	MaxMonths = 1200
 	MaxDays   = 3650
+)
+
+// The codes of faults that lie between two things, by which an API can tell
+// which of its caller's fields is the cause.
+const (
+	DefaultPaid      = "default_price_paid"
+	DefaultInactive  = "default_price_inactive"
+	DefaultExclusive = "default_price_exclusive"
+	InUse            = "in_use"
 )
 
 // CheckID says what keeps text from being an id, or "" if nothing does.
@@ -64,9 +74,18 @@ func validate(old, next *Catalog, file File) []fault.Field {
 }
 
 func (v *checker) require(ok bool, path, format string, args ...any) {
+	v.requireAs("", ok, path, format, args...)
+}
+
+func (v *checker) requireAs(code string, ok bool, path, format string, args ...any) {
 	if !ok {
-		v.faults = append(v.faults, fault.Field{Path: path, Message: fmt.Sprintf(format, args...)})
+		v.faults = append(v.faults, fault.Field{Path: path, Code: code, Message: fmt.Sprintf(format, args...)})
 	}
+}
+
+// moment keeps a time within what a catalog file can say.
+func (v *checker) moment(path string, t time.Time) {
+	v.require(t.IsZero() || t.UTC().Year() >= 1970 && t.UTC().Year() <= 9999, path, "must be in a year from 1970 to 9999")
 }
 
 func (v *checker) within(path string, n, low, high int64) {
@@ -109,9 +128,9 @@ func (v *checker) defaultPrice() {
 	id := v.next.DefaultPrice
 	offer, ok := v.next.offers[id]
 	if v.require(ok || id == "", "default_price", "there is no price %q", id); ok {
-		v.require(offer.Price.Amount == 0, "default_price", "%q must stay free while it is the default price", id)
-		v.require(offer.OnSale(), "default_price", "%q and its plan must stay active while it is the default price", id)
-		v.require(!offer.Plan.Exclusive(), "default_price", "%q is the default price, so its plan cannot be exclusive", id)
+		v.requireAs(DefaultPaid, offer.Price.Amount == 0, "default_price", "%q must stay free while it is the default price", id)
+		v.requireAs(DefaultInactive, offer.OnSale(), "default_price", "%q and its plan must stay active while it is the default price", id)
+		v.requireAs(DefaultExclusive, !offer.Plan.Exclusive(), "default_price", "%q is the default price, so its plan cannot be exclusive", id)
 	}
 }
 
@@ -223,6 +242,8 @@ func (v *checker) coupon(at string, c Coupon) {
 	if c.MaxUses != nil {
 		v.within(at+"max_uses", int64(*c.MaxUses), 1, 1<<31-1)
 	}
+	v.moment(at+"valid_from", c.ValidFrom)
+	v.moment(at+"valid_until", c.ValidUntil)
 	v.require(c.ValidUntil.IsZero() || c.ValidFrom.Before(c.ValidUntil), at+"valid_until", "must be after valid_from")
 	oneOf(v, at+"status", c.Status, Active, Inactive)
 }
@@ -238,10 +259,10 @@ func (v *checker) retiredPackages(file File) {
 			continue
 		}
 		if p := v.next.featurePackages[plan.FeaturePackage]; p != nil {
-			v.require(p.Status != Inactive, place[plan.ID]+"feature_package", "the feature package %q cannot be retired while the active plan %q uses it", p.ID, plan.ID)
+			v.requireAs(InUse, p.Status != Inactive, place[plan.ID]+"feature_package", "the feature package %q cannot be retired while the active plan %q uses it", p.ID, plan.ID)
 		}
 		if p := v.next.creditPackages[plan.CreditPackage]; p != nil {
-			v.require(p.Status != Inactive, place[plan.ID]+"credit_package", "the credit package %q cannot be retired while the active plan %q uses it", p.ID, plan.ID)
+			v.requireAs(InUse, p.Status != Inactive, place[plan.ID]+"credit_package", "the credit package %q cannot be retired while the active plan %q uses it", p.ID, plan.ID)
 		}
 	}
 }

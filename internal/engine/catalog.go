@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"time"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/catalog"
@@ -128,10 +129,13 @@ type Editing struct {
 	differences []catalog.Difference
 }
 
+// Now is the time of the edit.
+func (ed *Editing) Now() time.Time { return ed.s.now }
+
 // Apply adds or replaces what the file names.
 func (ed *Editing) Apply(file catalog.File) error {
 	next, differences, err := ed.Catalog.Apply(file, false, ed.s.now)
-	if err == nil {
+	if len(differences) > 0 {
 		ed.Catalog, ed.differences = next, append(ed.differences, differences...)
 	}
 	return err
@@ -144,7 +148,9 @@ func EditCatalog[R any](ctx context.Context, e *Engine, c Caller, name string, r
 	return writeShared(ctx, e, c, name, request, func(ctx context.Context, s *sharing) (R, error) {
 		ed := &Editing{Usage: Usage{s.Reader}, Catalog: s.catalog, s: s}
 		result, err := edit(ctx, ed)
-		e.saveCatalog(s, ed.Catalog, ed.differences)
+		if err == nil {
+			e.saveCatalog(s, ed.Catalog, ed.differences)
+		}
 		return result, err
 	})
 }
