@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/regrade/regrade/internal/api"
+	"github.com/regrade/regrade/internal/compat/gennia"
 	"github.com/regrade/regrade/internal/engine"
 	"github.com/regrade/regrade/internal/rest"
 	"github.com/regrade/regrade/internal/web/checkout"
@@ -43,6 +44,7 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 		_, _ = fmt.Fprintln(w, "ok")
 	})
 	api.Mount(mux, e)
+	gennia.Mount(mux, e)
 	page.Mount(mux)
 	checkout.Mount(mux, e)
 	portal.Mount(mux, e)
