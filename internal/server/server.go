@@ -13,7 +13,10 @@ import (
 	"time"
 
 	"github.com/regrade/regrade/internal/api"
+	"github.com/regrade/regrade/internal/compat/formaloo"
 	"github.com/regrade/regrade/internal/compat/gennia"
+	"github.com/regrade/regrade/internal/compat/rezi"
+	"github.com/regrade/regrade/internal/compat/sivi"
 	"github.com/regrade/regrade/internal/engine"
 	"github.com/regrade/regrade/internal/rest"
 	"github.com/regrade/regrade/internal/web/checkout"
@@ -45,6 +48,9 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 	})
 	api.Mount(mux, e)
 	gennia.Mount(mux, e)
+	rezi.Mount(mux, e)
+	sivi.Mount(mux, e)
+	formaloo.Mount(mux, e)
 	page.Mount(mux)
 	checkout.Mount(mux, e)
 	portal.Mount(mux, e)
