@@ -106,6 +106,8 @@ func TestSiviChangesNothingWhenThePayerDeclinesOrIsSlow(t *testing.T) {
 		s.card("studio", "pending")
 		siviUpdate(sivi, "acme", "pro").is(400).equals(siviFailure, 400).says("still under way")
 		s.as(key).get(account("acme")).has(`{"subscription": {"plan": "free"}}`)
+		siviLogin(sivi, "patient", "pro").is(200)
+		s.as(key).get(account("patient")).has(`{"subscription": {"plan": "free"}, "pending_change": {"status": "awaiting_payment"}}`)
 
 		s.customer("direct", "basic-monthly")
 		s.card("direct", "declined")

@@ -57,11 +57,11 @@ func TestSiviCreditLimitCapsSpending(t *testing.T) {
 		spend := func(amount int) reply { return s.post(account("acme", "credits/spend"), `{"amount": %d}`, amount) }
 		first := sivi.with("Idempotency-Key", "first")
 		siviLimit(first, 0).is(200).equals(siviDone, "Credit limit set successfully.")
-		spend(1).is(402)
+		spend(1).fails(409, "spending_cap_reached")
 		siviLimit(sivi, 10).is(200)
 		siviLimit(first, 0).is(200)
 		spend(10).is(200)
-		spend(1).is(402)
+		spend(1).fails(409, "spending_cap_reached")
 		siviLimit(sivi, -1).is(200)
 		spend(90).is(200)
 	})

@@ -32,12 +32,12 @@ func (a *Account) Purchases(changes []Change) []Purchase {
 	held := ""
 	for _, c := range slices.Backward(changes) {
 		p := a.Follow(Purchase{Change: c.ID, Terms: c.Target.Terms, CreatedAt: c.CreatedAt})
-		moves := c.Request.Price != "" && c.Effect != keeps && c.Effect != extends && p.Terms.Price != held
+		moves := c.Request.Price != "" && c.Effect != keeps && c.Effect != extends && c.Target.Terms.Price != held
 		if moves || c.Effect == restarts || c.Effect == tries || a.runs(c.ID) {
 			purchases = append(purchases, p)
 		}
 		if c.Status == Applied {
-			held = p.Terms.Price
+			held = c.Target.Terms.Price
 		}
 	}
 	slices.Reverse(purchases)
@@ -56,7 +56,9 @@ func (a *Account) Follow(p Purchase) Purchase {
 	default:
 		p.Status = PurchaseOver
 	}
-	p.Trial = a.runs(p.Change) && a.Subscription.trialing()
+	if p.Trial = false; a.runs(p.Change) {
+		p.Terms, p.Trial = a.Subscription.Terms, a.Subscription.trialing() // the operator may have moved it to other terms
+	}
 	return p
 }
 

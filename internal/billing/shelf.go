@@ -112,7 +112,8 @@ func (s Shelf) Features() (features []ShelfFeature) {
 	for _, plan := range s.Plans() {
 		reachable := !s.lower(plan)
 		for name, offered := range s.catalog.Features(plan.ID) {
-			upgradable[name] = upgradable[name] || reachable && givesMore(offered, held[name])
+			_, overridden := s.account.Overrides.Features[name] // then no plan has a say
+			upgradable[name] = upgradable[name] || reachable && !overridden && givesMore(offered, held[name])
 		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(upgradable)) {

@@ -34,7 +34,7 @@ func fail(f rest.Failure) (int, any) {
 }
 
 // fieldNames is what Sivi calls the fields that the engine can find fault with.
-var fieldNames = map[string]string{"id": "abstractUserId", "price": "planId"}
+var fieldNames = map[string]string{"id": "abstractUserId", "price": "planId", "spending_cap": "creditLimit"}
 
 // renamed is an error of the engine, with its fields under the names that the caller sent.
 func renamed(err error) error {
