@@ -16,6 +16,7 @@ import (
 	"github.com/regrade/regrade/internal/pay/sandbox"
 	"github.com/regrade/regrade/internal/server"
 	"github.com/regrade/regrade/internal/store"
+	"github.com/regrade/regrade/internal/webhook"
 )
 
 type serveCommand struct {
@@ -24,6 +25,8 @@ type serveCommand struct {
 	PublicURL string `help:"Where customers reach the server, for payment links (default: the listening address)." placeholder:"URL"`
 	Sandbox   bool   `help:"Use test payments and a clock that can be set. A database is a sandbox or live for life."`
 	AdminKey  string `help:"An admin key of 24 characters or more. Without it, the first start prints a new one, once." placeholder:"SECRET"`
+
+	WebhooksAllowPrivate bool `help:"Let webhooks go to private, loopback and link-local addresses. A sandbox allows loopback anyway."`
 }
 
 func (c *serveCommand) Run(ctx context.Context) error {
@@ -61,6 +64,10 @@ func (c *serveCommand) serve(ctx context.Context, listener net.Listener, ready f
 	options := store.Options{Serve: true, Mode: store.Live}
 	if c.Sandbox {
 		options.Mode, config.Provider = store.Sandbox, sandbox.Provider{}
+		config.Reach = webhook.PublicAndLoopback
+	}
+	if c.WebhooksAllowPrivate {
+		config.Reach = webhook.Anywhere
 	}
 	return withEngine(ctx, c.DB, options, config, func(e *engine.Engine) error {
 		if err := ready(e, address); err != nil {

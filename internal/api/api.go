@@ -47,6 +47,7 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 	h.moveRoutes()
 	h.keyRoutes()
 	h.auditRoutes()
+	h.webhookRoutes()
 	h.eventRoutes()
 	if e.Sandbox() {
 		h.sandboxRoutes()

@@ -63,6 +63,27 @@ const (
 	CreditsDepleted EventType = "credits.depleted"
 )
 
+// EventTypes lists all of the above.
+var EventTypes = []EventType{
+	AccountCreated, AccountUpdated, AccountSuspended, AccountRestored, AccountDeleted,
+	OverrideSet, OverrideRemoved, OverrideExpired,
+	SubscriptionStarted, SubscriptionChanged, SubscriptionExtended, SubscriptionRenewed, SubscriptionPastDue,
+	SubscriptionRecovered, SubscriptionCanceling, SubscriptionResumed, SubscriptionEnded,
+	MoveScheduled, MoveApplied, MoveWithdrawn,
+	ChangeAwaitingPayment, ChangeScheduled, ChangeApplied, ChangeVoided, ChangeExpired,
+	InvoiceOpened, InvoicePaid, InvoiceVoided,
+	PaymentProcessing, PaymentPaid, PaymentDeclined, PaymentLate, PaymentRefunded,
+	PaymentCredited,
+	MemberAdded, MemberUpdated, MemberRemoved,
+	CreditsRefilled, CreditsGranted, CreditsSpent, CreditsExpired, CreditsHeld,
+	CreditsReleased, CreditsReversed, CreditsLow, CreditsDepleted,
+}
+
+// Frequent reports whether the event comes with every use of credits. Such an event is kept, but not delivered or audited.
+func (t EventType) Frequent() bool {
+	return t == CreditsSpent || t == CreditsHeld || t == CreditsReleased
+}
+
 // Event is one thing that happened to an account.
 type Event struct {
 	ID        string

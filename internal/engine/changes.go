@@ -56,12 +56,17 @@ func (r ChangeRequest) check() error {
 	if r.Seats != nil && (*r.Seats < 0 || *r.Seats > catalog.MaxSeats) {
 		return fault.BadField("seats", "must be from 0 to %d", catalog.MaxSeats)
 	}
-	if r.ReturnURL != "" {
-		if u, err := url.Parse(r.ReturnURL); err != nil || u.Host == "" || u.Scheme != "http" && u.Scheme != "https" {
-			return fault.BadField("return_url", "must be a full http or https address")
-		}
+	if r.ReturnURL != "" && !isWebAddress(r.ReturnURL) {
+		return fault.BadField("return_url", notWebAddress)
 	}
 	return nil
+}
+
+const notWebAddress = "must be a full http or https address"
+
+func isWebAddress(text string) bool {
+	u, err := url.Parse(text)
+	return err == nil && u.Hostname() != "" && (u.Scheme == "http" || u.Scheme == "https")
 }
 
 // authorise keeps giving things away, in time or in money, to admins.

@@ -18,6 +18,7 @@ import (
 	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/pay"
 	"github.com/regrade/regrade/internal/store"
+	"github.com/regrade/regrade/internal/webhook"
 )
 
 // staleness is the longest that a node answers from memory what another node
@@ -26,9 +27,10 @@ const staleness = 500 * time.Millisecond
 
 // Config is what an Engine needs beside its store.
 type Config struct {
-	PublicURL string       // where customers reach the server, with no trailing slash
-	AdminKey  string       // accepted as an admin key without being stored; may be empty
-	Provider  pay.Provider // nil if there is none
+	PublicURL string        // where customers reach the server, with no trailing slash
+	AdminKey  string        // accepted as an admin key without being stored; may be empty
+	Provider  pay.Provider  // nil if there is none
+	Reach     webhook.Reach // which addresses webhooks may go to
 	Log       *slog.Logger
 }
 
@@ -51,7 +53,8 @@ type Engine struct {
 // shared is this node's copy of what all accounts have in common.
 type shared struct {
 	store.Settings
-	catalog *catalog.Catalog
+	catalog  *catalog.Catalog
+	webhooks []store.Webhook
 }
 
 // New makes an engine. Call Run as well, for what falls due while nobody asks.
@@ -101,11 +104,9 @@ func (e *Engine) refresh(ctx context.Context) error {
 	if err != nil || settings == before.Settings {
 		return err
 	}
-	next := &shared{settings, before.catalog}
-	if settings.CatalogTag != before.CatalogTag {
-		if next.catalog, next.CatalogTag, err = e.store.Catalog(ctx); err != nil {
-			return err
-		}
+	next, err := before.at(ctx, e.store.Reader, settings)
+	if err != nil {
+		return err
 	}
 	e.publishing.Lock()
 	defer e.publishing.Unlock()
@@ -124,13 +125,21 @@ func (e *Engine) publish(tx *store.Tx, edit func(*shared)) {
 	})
 }
 
-// catalogAt is the catalog that a transaction's settings name: nearly always the one in memory.
-func (e *Engine) catalogAt(ctx context.Context, tx *store.Tx, settings store.Settings) (*catalog.Catalog, error) {
-	if known := e.shared.Load(); known.CatalogTag == settings.CatalogTag {
-		return known.catalog, nil
+// at is what the settings name: nearly always the copy in memory, and otherwise that with the difference read.
+func (known *shared) at(ctx context.Context, r store.Reader, settings store.Settings) (_ *shared, err error) {
+	if known.Settings == settings {
+		return known, nil
 	}
-	c, _, err := tx.Catalog(ctx)
-	return c, err
+	next := &shared{settings, known.catalog, known.webhooks}
+	if settings.CatalogTag != known.CatalogTag {
+		next.catalog, next.CatalogTag, err = r.Catalog(ctx)
+	}
+	if settings.WebhooksTag != known.WebhooksTag && err == nil {
+		var all store.Page[store.Webhook]
+		all, err = r.Webhooks(ctx, store.Range{Limit: maxWebhooks})
+		next.webhooks = all.Items
+	}
+	return next, err
 }
 
 // transact is store.Write with a full queue as a fault that the caller can act on.

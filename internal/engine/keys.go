@@ -70,13 +70,19 @@ func (e *Engine) CreateKey(ctx context.Context, c Caller, request KeyRequest) (N
 	return e.reveal(c, made, request.Secret)
 }
 
-// MaxOverlap is the longest that a rotated key goes on working beside its successor.
-const MaxOverlap = 30 * calendar.Day
+// checkOverlap bounds how long a rotated secret goes on working beside its successor.
+func checkOverlap(overlap time.Duration) error {
+	const longest = 30 * calendar.Day
+	if overlap < 0 || overlap > longest {
+		return fault.BadField("overlap_seconds", "must be from 0 to %d", longest/time.Second)
+	}
+	return nil
+}
 
 // RotateKey replaces a key with one of the same role, partner and name. The old one works for the overlap, which may be zero.
 func (e *Engine) RotateKey(ctx context.Context, c Caller, id, secret string, overlap time.Duration) (NewKey, error) {
-	if overlap < 0 || overlap > MaxOverlap {
-		return NewKey{}, fault.BadField("overlap_seconds", "must be from 0 to %d", MaxOverlap/time.Second)
+	if err := checkOverlap(overlap); err != nil {
+		return NewKey{}, err
 	}
 	made, err := writeShared(ctx, e, c, "rotate key", []any{id, secret, overlap}, func(ctx context.Context, s *sharing) (issued, error) {
 		old, err := s.Key(ctx, id)

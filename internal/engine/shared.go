@@ -13,9 +13,10 @@ import (
 // sharing is what an operation on the catalog, a partner or a key works on.
 type sharing struct {
 	*store.Tx
-	catalog *catalog.Catalog
-	now     time.Time
-	key     string
+	catalog  *catalog.Catalog
+	webhooks []store.Webhook
+	now      time.Time
+	key      string
 }
 
 // writeShared is the write path for what all accounts share. Only an admin
@@ -39,9 +40,11 @@ func writeShared[R any](ctx context.Context, e *Engine, c Caller, name string, r
 		if err := replay(ctx, tx, slot, s.now, &p); err != nil || p.stage == done {
 			return err
 		}
-		if s.catalog, err = e.catalogAt(ctx, tx, settings); err != nil {
+		current, err := e.shared.Load().at(ctx, tx.Reader, settings)
+		if err != nil {
 			return err
 		}
+		s.catalog, s.webhooks = current.catalog, current.webhooks
 		if p.result, err = run(ctx, s); err != nil {
 			return err
 		}

@@ -10,6 +10,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/regrade/regrade/internal/store"
+	"github.com/regrade/regrade/internal/webhook"
 )
 
 // How the background work is paced.
@@ -46,7 +47,10 @@ func (e *Engine) Run(ctx context.Context) {
 	if e.store.Shared() {
 		every(staleness, "reading the settings", e.refresh)
 	}
+	sender := webhook.NewSender(e.store, e.config.Reach, e.config.Log, e.Now, e.disableWebhook)
+	every(staleness, "starting webhook deliveries", func(ctx context.Context) error { return sender.Serve(ctx, e.shared.Load().webhooks) })
 	running.Wait()
+	sender.Stop(context.WithoutCancel(ctx))
 }
 
 // Sweep catches up every account for which something has fallen due. One that

@@ -37,9 +37,10 @@ type operation[R any] struct {
 // writing is what an operation works on.
 type writing struct {
 	*billing.Book
-	tx      *store.Tx
-	catalog *catalog.Catalog
-	isNew   bool
+	tx       *store.Tx
+	catalog  *catalog.Catalog
+	webhooks []store.Webhook
+	isNew    bool
 }
 
 // progress is how far a write has come between its transactions.
@@ -153,7 +154,7 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 	}
 	if moved {
 		w.Close()
-		tx.SaveAccount(locked, &w.Effects)
+		tx.SaveAccount(locked, &w.Effects, w.webhooks)
 		tx.OnCommit(func() { e.remember(id, w.Account) })
 	}
 	return p, saveReply(tx, slot, now, p)
@@ -174,11 +175,11 @@ func (op *operation[R]) reaches(c Caller, a *billing.Account) bool {
 func isDue(at, now time.Time) bool { return !at.IsZero() && !at.After(now) }
 
 func (e *Engine) open(ctx context.Context, tx *store.Tx, locked *store.Locked, c Caller, now time.Time, partner bool) (*writing, error) {
-	current, err := e.catalogAt(ctx, tx, locked.Settings)
+	current, err := e.shared.Load().at(ctx, tx.Reader, locked.Settings)
 	if err != nil {
 		return nil, err
 	}
-	env := e.env(current, locked.Account)
+	env := e.env(current.catalog, locked.Account)
 	if partner {
 		if env.Partner, err = partnerOf(ctx, tx.Reader, locked.Account); err != nil {
 			return nil, err
@@ -190,7 +191,7 @@ func (e *Engine) open(ctx context.Context, tx *store.Tx, locked *store.Locked, c
 			}
 		}
 	}
-	return &writing{Book: billing.Open(locked.Account, env, now, c.Key), tx: tx, catalog: current}, nil
+	return &writing{Book: billing.Open(locked.Account, env, now, c.Key), tx: tx, catalog: current.catalog, webhooks: current.webhooks}, nil
 }
 
 func (e *Engine) env(c *catalog.Catalog, a *billing.Account) billing.Env {

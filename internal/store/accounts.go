@@ -52,8 +52,8 @@ func (tx *Tx) LockAccount(ctx context.Context, id string) (*Locked, error) {
 	var text []byte
 	var clock int64
 	l := &Locked{}
-	s := stmt("SELECT (SELECT document FROM accounts WHERE id = $1"+tx.db.forUpdate()+"), clock, catalog_tag FROM settings", id)
-	if err := tx.one(ctx, s, &text, &clock, &l.Settings.CatalogTag); err != nil {
+	s := stmt("SELECT (SELECT document FROM accounts WHERE id = $1"+tx.db.forUpdate()+"), clock, catalog_tag, webhooks_tag FROM settings", id)
+	if err := tx.one(ctx, s, &text, &clock, &l.Settings.CatalogTag, &l.Settings.WebhooksTag); err != nil {
 		return nil, err
 	}
 	if l.Settings.Clock = instant(clock); text == nil {
@@ -66,9 +66,10 @@ func (tx *Tx) LockAccount(ctx context.Context, id string) (*Locked, error) {
 	return l, nil
 }
 
-// SaveAccount saves the locked account with the effects of the write. It names
-// only the columns that changed, since SQLite rewrites the index of any that is named.
-func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects) {
+// SaveAccount saves the locked account with the effects of the write, and a
+// delivery for each webhook that wants one of its events. It names only the
+// columns that changed, since SQLite rewrites the index of any that is named.
+func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects, webhooks []Webhook) {
 	a, was := l.Account, l.columns
 	is := columnsOf(a)
 	erased := l.id != "" && l.id != a.ID
@@ -105,6 +106,7 @@ func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects) {
 		tx.save(fmt.Sprintf("UPDATE accounts SET document = $1%s WHERE id = $%d", set, len(args)+1), append(args, a.ID)...)
 	}
 	tx.countCoupons(l.coupons, a.Coupons())
+	tx.deliver(a, effects.Events, webhooks)
 	if tx.saveRecords(a, effects); erased {
 		tx.forget(a.ID)
 	}

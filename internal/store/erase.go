@@ -1,7 +1,7 @@
 package store
 
 // ownedTables hold rows that belong to an account and outlive its erasure.
-var ownedTables = []string{"changes", "invoices", "payments", "credit_entries", "balance_entries", "events", "move_accounts"}
+var ownedTables = []string{"changes", "invoices", "payments", "credit_entries", "balance_entries", "events", "deliveries", "move_accounts"}
 
 // rename moves an account's history to the id that it gets when it is erased.
 func (tx *Tx) rename(from, to string) {
@@ -21,5 +21,7 @@ func (tx *Tx) forget(account string) {
 	strip("changes", "request", "return_url")
 	strip("payments", "return_url")
 	strip("credit_entries", "reason")
-	tx.save("UPDATE events SET data = '{}' WHERE account_id = $1 AND type LIKE 'member.%'", account)
+	for _, table := range []string{"events", "deliveries"} {
+		tx.save("UPDATE "+table+" SET data = '{}' WHERE account_id = $1 AND type LIKE 'member.%'", account)
+	}
 }

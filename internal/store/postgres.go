@@ -12,15 +12,17 @@ import (
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
 	"github.com/pressly/goose/v3"
-	"github.com/pressly/goose/v3/lock"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 )
 
 // defaultPool is small on purpose: past a few connections per core PostgreSQL gets slower.
 const defaultPool = 10
 
 type postgres struct {
-	pool   *pgxpool.Pool
-	offset int64 // added to transaction ids, see prepare
+	pool     *pgxpool.Pool
+	enqueuer *river.Client[pgx.Tx]
+	offset   int64 // added to transaction ids, see prepare
 }
 
 func openPostgres(ctx context.Context, url string) (database, error) {
@@ -38,25 +40,33 @@ func openPostgres(ctx context.Context, url string) (database, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := migratePostgres(ctx, pool); err != nil {
+	db := &postgres{pool: pool}
+	if err := db.migrate(ctx); err != nil {
 		pool.Close()
 		return nil, err
 	}
-	return &postgres{pool: pool}, nil
+	return db, nil
 }
 
-// migratePostgres holds a lock, so that nodes that start together migrate once.
-func migratePostgres(ctx context.Context, pool *pgxpool.Pool) (err error) {
-	if err := pool.Ping(ctx); err != nil {
+// migrationLock is an arbitrary number that names Regrade's advisory lock.
+const migrationLock = 0x7265677261646531
+
+// migrate holds a lock on a connection of its own, so that nodes that start together migrate once.
+func (db *postgres) migrate(ctx context.Context) (err error) {
+	guard, err := pgx.ConnectConfig(ctx, db.pool.Config().ConnConfig)
+	if err != nil {
 		return fmt.Errorf("reaching PostgreSQL: %w", err)
 	}
-	locker, err := lock.NewPostgresSessionLocker(lock.WithLockTimeout(1, 300))
-	if err != nil {
+	defer func() { err = errors.Join(err, guard.Close(ctx)) }()
+	if _, err := guard.Exec(ctx, fmt.Sprintf("BEGIN; SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
 		return err
 	}
-	db := stdlib.OpenDBFromPool(pool)
-	defer func() { err = errors.Join(err, db.Close()) }()
-	return migrate(ctx, db, goose.DialectPostgres, "postgres", goose.WithSessionLocker(locker))
+	standard := stdlib.OpenDBFromPool(db.pool)
+	if err := errors.Join(migrate(ctx, standard, goose.DialectPostgres, "postgres"), standard.Close()); err != nil {
+		return err
+	}
+	db.enqueuer, err = newEnqueuer(ctx, riverpgxv5.New(db.pool))
+	return err
 }
 
 // An event's batch is the id of the transaction that wrote it. Sequence numbers
@@ -122,12 +132,19 @@ func eachRow(rows pgx.Rows, row func(scanner) error) error {
 	return rows.Err()
 }
 
-type postgresTx struct{ tx pgx.Tx }
+func (db *postgres) jobRunner(_ context.Context, config *river.Config) (JobRunner, error) {
+	return river.NewClient(riverpgxv5.New(db.pool), config)
+}
+
+type postgresTx struct {
+	tx pgx.Tx
+	db *postgres
+}
 
 // The write path relies on each statement seeing what was committed before it, whatever the server's default.
 func (db *postgres) begin(ctx context.Context) (transaction, error) {
 	tx, err := db.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
-	return postgresTx{tx}, err
+	return postgresTx{tx, db}, err
 }
 
 func (p postgresTx) query(ctx context.Context, s statement, row func(scanner) error) error {
@@ -142,6 +159,11 @@ func (p postgresTx) exec(ctx context.Context, statements []statement) error {
 		batch.Queue(s.sql, s.args...)
 	}
 	return p.tx.SendBatch(ctx, &batch).Close()
+}
+
+func (p postgresTx) enqueue(ctx context.Context, jobs []river.InsertManyParams) error {
+	_, err := p.db.enqueuer.InsertManyTx(ctx, p.tx, jobs)
+	return err
 }
 
 func (p postgresTx) commit(ctx context.Context) error { return p.tx.Commit(ctx) }

@@ -7,6 +7,8 @@ import (
 	"runtime/debug"
 	"sync"
 	"time"
+
+	"github.com/riverqueue/river"
 )
 
 // Bounds on the commit queue.
@@ -26,6 +28,7 @@ var ErrBusy = errors.New("too many writes are waiting")
 type Tx struct {
 	Reader
 	saves     []statement
+	jobs      []river.InsertManyParams
 	committed []func()
 	err       error // the first save that could not be encoded
 }
@@ -40,15 +43,15 @@ func (tx *Tx) OnCommit(f func()) { tx.committed = append(tx.committed, f) }
 // waiting share a commit, so f must be quick, must not use the network, and may
 // be run again if its transaction is rolled back.
 func (s *Store) Write(ctx context.Context, account string, f func(context.Context, *Tx) error) error {
-	j := &job{abandoned: ctx.Err, run: f, done: make(chan struct{})}
-	if !s.queue.add(s.db.lane(account), j) {
+	w := &write{abandoned: ctx.Err, run: f, done: make(chan struct{})}
+	if !s.queue.add(s.db.lane(account), w) {
 		return ErrBusy
 	}
-	<-j.done
-	return j.err
+	<-w.done
+	return w.err
 }
 
-type job struct {
+type write struct {
 	abandoned func() error
 	run       func(context.Context, *Tx) error
 	done      chan struct{}
@@ -59,20 +62,20 @@ type job struct {
 type queue struct {
 	db       database
 	mu       sync.Mutex
-	lanes    map[string][]*job
+	lanes    map[string][]*write
 	waiting  int
 	closed   bool
 	draining sync.WaitGroup
 }
 
-func (q *queue) add(lane string, j *job) bool {
+func (q *queue) add(lane string, w *write) bool {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	if q.closed || q.waiting >= maxWaiting {
 		return false
 	}
-	jobs, draining := q.lanes[lane]
-	q.lanes[lane] = append(jobs, j)
+	writes, draining := q.lanes[lane]
+	q.lanes[lane] = append(writes, w)
 	if q.waiting++; !draining {
 		q.draining.Go(func() { q.drain(lane) })
 	}
@@ -82,22 +85,22 @@ func (q *queue) add(lane string, j *job) bool {
 func (q *queue) drain(lane string) {
 	for batch := q.take(lane, 0); len(batch) > 0; batch = q.take(lane, len(batch)) {
 		q.commit(batch)
-		for _, j := range batch {
-			close(j.done)
+		for _, w := range batch {
+			close(w.done)
 		}
 	}
 }
 
-func (q *queue) take(lane string, finished int) []*job {
+func (q *queue) take(lane string, finished int) []*write {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.waiting -= finished
-	jobs := q.lanes[lane]
-	n := min(len(jobs), maxBatch)
-	if q.lanes[lane] = jobs[n:]; n == 0 {
+	writes := q.lanes[lane]
+	n := min(len(writes), maxBatch)
+	if q.lanes[lane] = writes[n:]; n == 0 {
 		delete(q.lanes, lane)
 	}
-	return jobs[:n:n]
+	return writes[:n:n]
 }
 
 func (q *queue) close() {
@@ -107,9 +110,9 @@ func (q *queue) close() {
 	q.draining.Wait()
 }
 
-// commit leaves each job with its result. A batch that the database rejects is
+// commit leaves each write with its result. A batch that the database rejects is
 // run again one write at a time, so that only the write at fault fails.
-func (q *queue) commit(batch []*job) {
+func (q *queue) commit(batch []*write) {
 	rejected, err := q.try(batch)
 	if rejected && len(batch) > 1 {
 		for i := range batch {
@@ -121,15 +124,15 @@ func (q *queue) commit(batch []*job) {
 		rejected, err = q.try(batch)
 	}
 	if err != nil {
-		for _, j := range batch {
-			j.err = fmt.Errorf("writing to the database: %w", err)
+		for _, w := range batch {
+			w.err = fmt.Errorf("writing to the database: %w", err)
 		}
 	}
 }
 
 // try runs a batch in one transaction. rejected is true only if a statement
 // failed: a COMMIT that fails may still have happened, and must not be repeated.
-func (q *queue) try(batch []*job) (rejected bool, err error) {
+func (q *queue) try(batch []*write) (rejected bool, err error) {
 	ctx, cancel := context.WithTimeout(context.Background(), txTimeout)
 	defer cancel()
 	shared, err := q.db.begin(ctx)
@@ -138,18 +141,25 @@ func (q *queue) try(batch []*job) (rejected bool, err error) {
 	}
 	watched := &watchedConn{conn: shared}
 	var committed []func()
-	for _, j := range batch {
+	var jobs []river.InsertManyParams
+	for _, w := range batch {
 		tx := &Tx{Reader: Reader{watched, q.db}}
-		if j.err = j.runIn(ctx, tx); j.err == nil && watched.err == nil && len(tx.saves) > 0 {
+		if w.err = w.runIn(ctx, tx); w.err == nil && watched.err == nil && len(tx.saves) > 0 {
 			watched.err = shared.exec(ctx, tx.saves)
 		}
 		if watched.err != nil {
-			shared.rollback(ctx)
-			return true, watched.err
+			break
 		}
-		if j.err == nil {
-			committed = append(committed, tx.committed...)
+		if w.err == nil {
+			committed, jobs = append(committed, tx.committed...), append(jobs, tx.jobs...)
 		}
+	}
+	if watched.err == nil && len(jobs) > 0 {
+		watched.err = shared.enqueue(ctx, jobs)
+	}
+	if watched.err != nil {
+		shared.rollback(ctx)
+		return true, watched.err
 	}
 	if err := shared.commit(ctx); err != nil {
 		shared.rollback(ctx)
@@ -162,16 +172,16 @@ func (q *queue) try(batch []*job) (rejected bool, err error) {
 }
 
 // runIn keeps one write's panic from taking down the others, and the server with them.
-func (j *job) runIn(ctx context.Context, tx *Tx) (err error) {
+func (w *write) runIn(ctx context.Context, tx *Tx) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic in a write: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	if err := j.abandoned(); err != nil {
+	if err := w.abandoned(); err != nil {
 		return err
 	}
-	if err := j.run(ctx, tx); err != nil {
+	if err := w.run(ctx, tx); err != nil {
 		return err
 	}
 	return tx.err
@@ -183,10 +193,10 @@ type watchedConn struct {
 	err  error
 }
 
-func (w *watchedConn) query(ctx context.Context, s statement, row func(scanner) error) error {
-	err := w.conn.query(ctx, s, row)
-	if w.err == nil {
-		w.err = err
+func (c *watchedConn) query(ctx context.Context, s statement, row func(scanner) error) error {
+	err := c.conn.query(ctx, s, row)
+	if c.err == nil {
+		c.err = err
 	}
 	return err
 }

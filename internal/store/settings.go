@@ -30,8 +30,9 @@ type Identity struct {
 
 // Settings are the shared facts that every write reads afresh.
 type Settings struct {
-	Clock      time.Time // zero unless a sandbox's clock has been set
-	CatalogTag string    // changes whenever the catalog does
+	Clock       time.Time // zero unless a sandbox's clock has been set
+	CatalogTag  string    // changes whenever the catalog does
+	WebhooksTag string    // and this whenever a webhook does
 }
 
 func (s *Store) initialise(ctx context.Context, options Options) error {
@@ -75,9 +76,10 @@ func (tx *Tx) LockSettings(ctx context.Context) (Settings, error) {
 
 func (r Reader) settings(ctx context.Context, lock string) (Settings, error) {
 	var clock int64
-	var tag string
-	err := r.one(ctx, stmt("SELECT clock, catalog_tag FROM settings"+lock), &clock, &tag)
-	return Settings{instant(clock), tag}, err
+	var s Settings
+	err := r.one(ctx, stmt("SELECT clock, catalog_tag, webhooks_tag FROM settings"+lock), &clock, &s.CatalogTag, &s.WebhooksTag)
+	s.Clock = instant(clock)
+	return s, err
 }
 
 // SetClock sets a sandbox's clock.

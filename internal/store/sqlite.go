@@ -14,17 +14,17 @@ import (
 
 	"github.com/gofrs/flock"
 	"github.com/pressly/goose/v3"
+	"github.com/riverqueue/river"
+	"github.com/riverqueue/river/riverdriver/riversqlite"
 	_ "modernc.org/sqlite" // registers the driver
 )
 
 // sqlite is one connection that writes, beside a pool that reads.
 type sqlite struct {
-	statements // of the readers
-	readers    *sql.DB
-	writers    *sql.DB
-	writer     *sql.Conn
-	writes     statements
-	lock       *flock.Flock
+	readers, writer *sql.DB
+	reads, writes   sync.Map // of a query to its *sql.Stmt. Queries are made of constants, so there are few.
+	enqueuer        *river.Client[*sql.Tx]
+	lock            *flock.Flock
 }
 
 func openSQLite(ctx context.Context, path string, serve bool) (_ database, err error) {
@@ -52,13 +52,15 @@ func openSQLite(ctx context.Context, path string, serve bool) (_ database, err e
 	file := "file:" + (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath() + "?_pragma=busy_timeout(10000)"
 	// FULL makes a commit wait for the disk. Checkpoints are rarer than by default, as each one stalls the writer.
 	const writing = "&_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8000)&_pragma=secure_delete(true)"
-	if db.writers, err = sql.Open("sqlite", file+writing); err != nil {
+	if db.writer, err = sql.Open("sqlite", file+writing); err != nil {
 		return nil, err
 	}
-	if err := migrate(ctx, db.writers, goose.DialectSQLite3, "sqlite"); err != nil {
+	// River shares the one connection. With its own, it would poll for a lock that a busy writer never leaves free.
+	db.writer.SetMaxOpenConns(1)
+	if err := migrate(ctx, db.writer, goose.DialectSQLite3, "sqlite"); err != nil {
 		return nil, err
 	}
-	if db.writer, err = db.writers.Conn(ctx); err != nil {
+	if db.enqueuer, err = newEnqueuer(ctx, riversqlite.New(db.writer)); err != nil {
 		return nil, err
 	}
 	if db.readers, err = sql.Open("sqlite", file+"&_pragma=query_only(true)"); err != nil {
@@ -67,7 +69,6 @@ func openSQLite(ctx context.Context, path string, serve bool) (_ database, err e
 	readers := max(4, runtime.GOMAXPROCS(0))
 	db.readers.SetMaxOpenConns(readers)
 	db.readers.SetMaxIdleConns(readers)
-	db.on, db.writes.on = db.readers, db.writer
 	return db, nil
 }
 
@@ -109,15 +110,12 @@ func (db *sqlite) eventsAfter(context.Context) (string, error) {
 }
 
 func (db *sqlite) close() error {
-	errs := []error{db.statements.close(), db.writes.close()}
+	var errs []error
 	if db.readers != nil {
 		errs = append(errs, db.readers.Close())
 	}
 	if db.writer != nil {
 		errs = append(errs, db.writer.Close())
-	}
-	if db.writers != nil {
-		errs = append(errs, db.writers.Close())
 	}
 	if db.lock != nil {
 		errs = append(errs, db.lock.Unlock())
@@ -125,78 +123,12 @@ func (db *sqlite) close() error {
 	return errors.Join(errs...)
 }
 
-// sqliteTx runs on the writer's connection, whose prepared statements outlive the transaction.
-type sqliteTx struct{ *statements }
-
-func (db *sqlite) begin(ctx context.Context) (transaction, error) {
-	tx := sqliteTx{&db.writes}
-	return tx, tx.exec(ctx, []statement{stmt("BEGIN IMMEDIATE")})
-}
-
-func (tx sqliteTx) commit(ctx context.Context) error {
-	return tx.exec(ctx, []statement{stmt("COMMIT")})
-}
-
-// rollback fails only when SQLite has already rolled back, as it does on a full disk.
-func (tx sqliteTx) rollback(ctx context.Context) { _ = tx.exec(ctx, []statement{stmt("ROLLBACK")}) }
-
-// statements prepares each query once. Queries are made of constants, so there are few.
-type statements struct {
-	on interface {
-		PrepareContext(context.Context, string) (*sql.Stmt, error)
-	}
-	prepared sync.Map
-}
-
-func (p *statements) get(ctx context.Context, query string) (*sql.Stmt, error) {
-	if known, ok := p.prepared.Load(query); ok {
-		return known.(*sql.Stmt), nil
-	}
-	fresh, err := p.on.PrepareContext(ctx, query)
-	if err != nil {
-		return nil, err
-	}
-	if known, raced := p.prepared.LoadOrStore(query, fresh); raced {
-		return known.(*sql.Stmt), fresh.Close()
-	}
-	return fresh, nil
-}
-
-func (p *statements) query(ctx context.Context, s statement, row func(scanner) error) (err error) {
-	prepared, err := p.get(ctx, s.sql)
-	if err != nil {
-		return err
-	}
-	// Watching for cancellation costs two goroutines, which is more than these queries take.
-	rows, err := prepared.QueryContext(context.WithoutCancel(ctx), s.args...)
-	if err != nil {
-		return err
-	}
-	defer func() { err = errors.Join(err, rows.Close()) }()
-	for rows.Next() {
-		if err := row(rows); err != nil {
-			return err
+// jobRunner first frees the jobs that a server was working when it died: no other can have been serving this file.
+func (db *sqlite) jobRunner(ctx context.Context, config *river.Config) (JobRunner, error) {
+	for _, query := range []string{"UPDATE river_job SET state = 'available' WHERE state = 'running'", "DELETE FROM river_leader"} {
+		if _, err := db.writer.ExecContext(ctx, query); err != nil {
+			return nil, err
 		}
 	}
-	return rows.Err()
-}
-
-func (p *statements) exec(ctx context.Context, statements []statement) error {
-	for _, s := range statements {
-		prepared, err := p.get(ctx, s.sql)
-		if err != nil {
-			return err
-		}
-		if _, err := prepared.ExecContext(context.WithoutCancel(ctx), s.args...); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (p *statements) close() (err error) {
-	for _, prepared := range p.prepared.Range {
-		err = errors.Join(err, prepared.(*sql.Stmt).Close())
-	}
-	return err
+	return river.NewClient(riversqlite.New(db.writer), config)
 }

@@ -14,6 +14,7 @@ import (
 	"strings"
 
 	"github.com/pressly/goose/v3"
+	"github.com/riverqueue/river"
 )
 
 //go:embed migrations
@@ -52,6 +53,8 @@ type database interface {
 	eventsAfter(ctx context.Context) (string, error)
 	// prepare runs once the settings exist.
 	prepare(ctx context.Context) error
+	// jobRunner makes a client that works the jobs that transactions enqueue.
+	jobRunner(ctx context.Context, config *river.Config) (JobRunner, error)
 	close() error
 }
 
@@ -63,6 +66,7 @@ type conn interface {
 type transaction interface {
 	conn
 	exec(ctx context.Context, statements []statement) error
+	enqueue(ctx context.Context, jobs []river.InsertManyParams) error
 	commit(ctx context.Context) error
 	rollback(ctx context.Context)
 }
@@ -101,7 +105,7 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{Reader: Reader{db, db}, queue: queue{db: db, lanes: map[string][]*job{}}}
+	s := &Store{Reader: Reader{db, db}, queue: queue{db: db, lanes: map[string][]*write{}}}
 	if err = s.initialise(ctx, options); err == nil {
 		err = db.prepare(ctx)
 	}
@@ -123,12 +127,12 @@ func (s *Store) Close() error {
 	return s.db.close()
 }
 
-func migrate(ctx context.Context, db *sql.DB, dialect goose.Dialect, dir string, options ...goose.ProviderOption) error {
+func migrate(ctx context.Context, db *sql.DB, dialect goose.Dialect, dir string) error {
 	files, err := fs.Sub(migrations, "migrations/"+dir)
 	if err != nil {
 		return err
 	}
-	provider, err := goose.NewProvider(dialect, db, files, append(options, goose.WithTableName("regrade_migrations"))...)
+	provider, err := goose.NewProvider(dialect, db, files, goose.WithTableName("regrade_migrations"))
 	if err != nil {
 		return err
 	}

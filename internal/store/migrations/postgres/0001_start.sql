@@ -9,6 +9,7 @@ CREATE TABLE settings (
     secret       TEXT    NOT NULL,
     clock        BIGINT  NOT NULL DEFAULT 0,
     catalog_tag  TEXT    NOT NULL DEFAULT '',
+    webhooks_tag TEXT    NOT NULL DEFAULT '',
     batch_offset BIGINT  NOT NULL DEFAULT 0
 );
 
@@ -149,6 +150,25 @@ CREATE TABLE events (
     PRIMARY KEY (account_id, seq)
 );
 CREATE INDEX events_in_order ON events (batch, seq);
+
+CREATE TABLE webhooks (
+    seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id       TEXT    NOT NULL UNIQUE,
+    document TEXT    NOT NULL
+);
+
+CREATE TABLE deliveries (
+    seq        BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
+    id         TEXT    NOT NULL UNIQUE,
+    account_id TEXT    NOT NULL,
+    webhook    TEXT    NOT NULL,
+    status     TEXT    NOT NULL,
+    type       TEXT    NOT NULL, -- of the event
+    data       TEXT    NOT NULL, -- of the event
+    document   TEXT    NOT NULL
+);
+CREATE INDEX deliveries_by_webhook ON deliveries (webhook, seq);
+CREATE INDEX deliveries_by_account ON deliveries (account_id);
 
 CREATE TABLE replies (
     account_id   TEXT    NOT NULL,

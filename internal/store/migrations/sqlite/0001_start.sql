@@ -9,6 +9,7 @@ CREATE TABLE settings (
     secret       TEXT    NOT NULL,
     clock        INTEGER NOT NULL DEFAULT 0,
     catalog_tag  TEXT    NOT NULL DEFAULT '',
+    webhooks_tag TEXT    NOT NULL DEFAULT '',
     batch_offset INTEGER NOT NULL DEFAULT 0
 ) STRICT;
 
@@ -148,6 +149,25 @@ CREATE TABLE events (
     data       TEXT    NOT NULL
 ) STRICT;
 CREATE INDEX events_by_account ON events (account_id, seq);
+
+CREATE TABLE webhooks (
+    seq      INTEGER PRIMARY KEY,
+    id       TEXT    NOT NULL UNIQUE,
+    document TEXT    NOT NULL
+) STRICT;
+
+CREATE TABLE deliveries (
+    seq        INTEGER PRIMARY KEY,
+    id         TEXT    NOT NULL UNIQUE,
+    account_id TEXT    NOT NULL,
+    webhook    TEXT    NOT NULL,
+    status     TEXT    NOT NULL,
+    type       TEXT    NOT NULL, -- of the event
+    data       TEXT    NOT NULL, -- of the event
+    document   TEXT    NOT NULL
+) STRICT;
+CREATE INDEX deliveries_by_webhook ON deliveries (webhook, seq);
+CREATE INDEX deliveries_by_account ON deliveries (account_id);
 
 CREATE TABLE replies (
     account_id   TEXT    NOT NULL,
