@@ -19,6 +19,7 @@ import (
 type keysCommand struct {
 	Create keysCreateCommand `cmd:"" help:"Create a key and print its secret, once."`
 	List   keysListCommand   `cmd:"" help:"List the keys."`
+	Rotate keysRotateCommand `cmd:"" help:"Replace a key with a new one, and print its secret, once."`
 	Revoke keysRevokeCommand `cmd:"" help:"Revoke a key."`
 }
 
@@ -26,12 +27,13 @@ type keysCreateCommand struct {
 	Role    engine.Role `help:"What it may do: admin, app, partner or read (default: ${default})." enum:"admin,app,partner,read" default:"admin" placeholder:"ROLE"`
 	Partner string      `help:"With the role partner, whose key it is." placeholder:"ID"`
 	Name    string      `help:"What it is for." placeholder:"TEXT"`
+	Secret  string      `help:"A secret that you already have, of 24 characters or more, in place of a new one." placeholder:"SECRET"`
 	DB      string      `help:"Write to this database instead of calling a server, for whoever lost their key." placeholder:"FILE|URL"`
 	remote
 }
 
 func (c *keysCreateCommand) Run(ctx context.Context) (err error) {
-	request := engine.KeyRequest{Role: c.Role, Partner: c.Partner, Name: c.Name}
+	request := engine.KeyRequest{Role: c.Role, Partner: c.Partner, Name: c.Name, Secret: c.Secret}
 	var key engine.NewKey
 	if c.DB == "" {
 		err = c.call(ctx, http.MethodPost, "/keys", request, &key)
@@ -72,6 +74,8 @@ func (c *keysListCommand) Run(ctx context.Context) error {
 		status := "active"
 		if k.RevokedAt != nil {
 			status = "revoked"
+		} else if k.ExpiresAt != nil {
+			status = "rotated, good until " + k.ExpiresAt.Format(time.RFC3339)
 		}
 		text += fmt.Sprintf("%s\t%s\t%s\t%s\t%s\t%s\n", k.ID, k.Role, cmp.Or(printable(k.Partner), "-"), cmp.Or(printable(k.Name), "-"), k.CreatedAt.Format(time.DateOnly), status)
 	}
@@ -85,6 +89,20 @@ func printTable(rows string) error {
 		return err
 	}
 	return table.Flush()
+}
+
+type keysRotateCommand struct {
+	ID      string        `arg:"" help:"The key's id, as list shows it."`
+	Overlap time.Duration `help:"How long the old key goes on working, such as 24h (default: not at all)." placeholder:"DURATION"`
+	remote
+}
+
+func (c *keysRotateCommand) Run(ctx context.Context) error {
+	var key engine.NewKey
+	if err := c.call(ctx, http.MethodPost, "/keys/"+url.PathEscape(c.ID)+"/rotate", api.RotateRequest{OverlapSeconds: int64(c.Overlap / time.Second)}, &key); err != nil {
+		return err
+	}
+	return c.printKey(key)
 }
 
 type keysRevokeCommand struct {

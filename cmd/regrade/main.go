@@ -20,7 +20,8 @@ type commands struct {
 	Demo    demoCommand    `cmd:"" help:"Run a throwaway sandbox with a sample catalog and accounts."`
 	Serve   serveCommand   `cmd:"" help:"Run the server."`
 	Catalog catalogCommand `cmd:"" help:"Apply or export the catalog as a file."`
-	Keys    keysCommand    `cmd:"" help:"Create, list and revoke API keys."`
+	Moves   movesCommand   `cmd:"" help:"Move a price's subscribers to another price, each at its next renewal."`
+	Keys    keysCommand    `cmd:"" help:"Create, list, rotate and revoke API keys."`
 
 	Version kong.VersionFlag `help:"Print the version." env:"-"`
 }
