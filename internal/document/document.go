@@ -26,25 +26,21 @@ const (
 
 // Source remembers where a document's fields stood and which could not be read.
 type Source struct {
-	root    *node
-	layouts map[reflect.Type]layout
-	faults  []fault.Field
+	root     *node
+	layouts  map[reflect.Type]layout
+	faults   []fault.Field
+	patching bool // null removes an entry of a map
 }
 
 // Read fills the struct that into points to. The error is for text that is no
 // document at all. Faults in single fields wait in the Source, so that Explain
 // can report them beside those that the caller goes on to find.
 func Read(data []byte, into any) (*Source, error) {
-	root, err := parse(data)
+	parsed, err := Parse(data)
 	if err != nil {
 		return nil, err
 	}
-	if root.kind != mapping {
-		return nil, syntaxError(root.line, "the document must be a set of fields, not "+root.describe())
-	}
-	source := &Source{root: root, layouts: map[reflect.Type]layout{}}
-	source.fill(reflect.ValueOf(into).Elem(), root, "")
-	return source, nil
+	return parsed.Read(into, nil), nil
 }
 
 // Explain joins the faults found while reading to those that err names, and

@@ -57,6 +57,9 @@ func (s *Source) fill(v reflect.Value, n *node, path string) {
 	case kind == reflect.Map && n.kind == mapping:
 		v.Set(reflect.MakeMap(v.Type()))
 		for i, key := range n.keys {
+			if s.patching && n.items[i].kind == null {
+				continue
+			}
 			value := reflect.New(v.Type().Elem()).Elem()
 			s.fill(value, n.items[i], join(path, key))
 			v.SetMapIndex(reflect.ValueOf(key), value)
