@@ -14,12 +14,12 @@ func TestGenniaManagesCreditPackages(t *testing.T) {
 		id := g.post(genniaCredits, `{%s, %s}`, genniaLong("name", 100), most).is(201).
 			equals(`{"publicId": "*", "createdAt": "2027-04-01T00:00:00Z", "updatedAt": "2027-04-01T00:00:00Z", %s, %s}`, genniaLong("name", 100), most).text("publicId")
 		pack := genniaCredits + "/" + id
-		other := g.post(genniaCredits, genniaWith(t, least, `"name": "Taken", "extraCreditsAmount": null, "renewalIntervalMonths": null`)).is(201).text("publicId")
+		other := g.post(genniaCredits, catalogWith(t, least, `"name": "Taken", "extraCreditsAmount": null, "renewalIntervalMonths": null`)).is(201).text("publicId")
 		s.catalogKept(func() {
 			for _, field := range []string{`"name": ""`, `"name": " "`, `"name": "Taken"`, genniaLong("name", 101), `"creditsAmount": 0`, `"creditsAmount": null`,
 				`"creditsAmount": 2147483648`, `"creditValueCents": 0`, `"extraCreditsAmount": 0`, `"renewalIntervalMonths": -1`, `"renewalIntervalMonths": 1201`, `"status": "active"`} {
-				g.post(genniaCredits, genniaWith(t, least, field)).genniaInvalid(strings.Split(field, `"`)[1] + ": ")
-				g.put(pack, genniaWith(t, least, field)).genniaInvalid(strings.Split(field, `"`)[1] + ": ")
+				g.post(genniaCredits, catalogWith(t, least, field)).genniaInvalid(strings.Split(field, `"`)[1] + ": ")
+				g.put(pack, catalogWith(t, least, field)).genniaInvalid(strings.Split(field, `"`)[1] + ": ")
 			}
 		})
 
@@ -29,7 +29,7 @@ func TestGenniaManagesCreditPackages(t *testing.T) {
 		g.get(pack).equals(replaced.body)
 		plan := genniaPlans + "/" + s.genniaPlan("Pro", 100)
 		g.patch(plan, `{"creditPackagePublicId": %q}`, id).is(200)
-		g.get(genniaCredits).has(`{"items": [{"name": "Taken", "plansUsingCount": 0}, {}]}`).at("items.1").equals(genniaWith(t, replaced.body, `"plansUsingCount": 1`))
+		g.get(genniaCredits).has(`{"items": [{"name": "Taken", "plansUsingCount": 0}, {}]}`).at("items.1").equals(catalogWith(t, replaced.body, `"plansUsingCount": 1`))
 		g.delete(pack).genniaInvalid(`the plan "Pro" uses it`)
 		s.put("/api/v1/partners/reseller", `{"name": "Reseller", "plans": [], "credit_packages": [%q]}`, other).is(201)
 		g.delete(genniaCredits + "/" + other).genniaInvalid(`the partner "reseller" names it`)
@@ -38,7 +38,7 @@ func TestGenniaManagesCreditPackages(t *testing.T) {
 		g.get(genniaCredits).has(`{"items": [{"name": "Taken"}]}`)
 
 		s.put("/api/v1/catalog", `credit_packages: [{id: rolling, name: Rolling, credits: 5, renewal_months: 1, rollover_max: 3}]`).is(200)
-		g.put(genniaCredits+"/"+s.genniaID(genniaCredits, "Rolling"), genniaWith(t, least, `"renewalIntervalMonths": 2`)).is(200)
+		g.put(genniaCredits+"/"+s.genniaID(genniaCredits, "Rolling"), catalogWith(t, least, `"renewalIntervalMonths": 2`)).is(200)
 		s.get("/api/v1/catalog").at("credit_packages.1").has(`{"id": "rolling", "renewal_months": 2, "rollover_max": 3}`)
 	})
 }
@@ -59,7 +59,7 @@ func TestGenniaCreatesCoupons(t *testing.T) {
 				`"maxUses": 0`, `"maxUses": 2147483648`, `"validFrom": "tomorrow"`, `"validFrom": "1969-12-31T23:59:59Z"`, `"validUntil": "9999-12-31T23:59:59-01:00"`,
 				`"validUntil": "2027-04-01T00:00:00Z"`, `"validUntil": "2027-05-01T00:00:00Z", "validFrom": "2027-06-01T00:00:00Z"`, `"active": true`,
 			} {
-				g.post(genniaCoupons, genniaWith(t, least, fields)).genniaInvalid(strings.Split(fields, `"`)[1])
+				g.post(genniaCoupons, catalogWith(t, least, fields)).genniaInvalid(strings.Split(fields, `"`)[1])
 			}
 		})
 
@@ -76,7 +76,7 @@ func TestGenniaCreatesCoupons(t *testing.T) {
 				{"publicId": %q, "name": "Pro", "priceCents": 4990, "currency": "USD", "billingType": "recurring", "billingIntervalMonths": 1, "creditsIncluded": 1000}]}`, common, fixed, pro)
 		g.get(genniaCoupons+"?limit=2").has(`{"total": 4, "items": [{"applicablePlansCount": 1}, {}]}`).at("items.1").equals(`{%s, "applicablePlansCount": 0}`, ten)
 
-		g.post(genniaCoupons, genniaWith(t, least, fmt.Sprintf(`"code": "EURO", "discountType": "fixed_amount", "applicablePlanIds": [%q]`, euro))).is(201).
+		g.post(genniaCoupons, catalogWith(t, least, fmt.Sprintf(`"code": "EURO", "discountType": "fixed_amount", "applicablePlanIds": [%q]`, euro))).is(201).
 			has(`{"scope": "hub", "currency": "EUR", "applicablePlans": []}`)
 		s.put("/api/v1/catalog", `coupons: [{code: `+genniaAgent+`, percent_off: 12.5}]`).is(200)
 		g.get(genniaCoupons + "/" + g.get(genniaCoupons).text("items.0.publicId")).has(`{"discountValue": 12.5, "validFrom": null}`)

@@ -23,8 +23,8 @@ feature_packages: [{id: 9c3a4d22-1a8d-4b3f-9b1e-7a0f0c4f3e21, name: Hub}]
 credit_packages: [{id: 1b2c3d4e-5f60-4a7b-8c9d-0e1f2a3b4c5d, name: Starter pack, credits: 1000, bonus_credits: 100, credit_value: 5, renewal_months: 1}]`
 )
 
-// genniaWith is a JSON object with some fields replaced or added.
-func genniaWith(t *testing.T, base, fields string) string {
+// catalogWith is a JSON object with some fields replaced or added.
+func catalogWith(t *testing.T, base, fields string) string {
 	t.Helper()
 	var merged, over map[string]json.RawMessage
 	if json.Unmarshal([]byte(base), &merged) != nil || json.Unmarshal([]byte("{"+fields+"}"), &over) != nil {
@@ -89,7 +89,7 @@ func TestGenniaUpdatesEachFieldWithinItsLimits(t *testing.T) {
 			`"unlimitedCredits": true`, `"unlimitedCredits": false`, `"extraCreditsEnabled": true`, `"extraCreditsEnabled": false`,
 			`"widgetHighlighted": true`, `"widgetHighlighted": false`, `"widgetFeatures": [{"text": "SSO", "included": false}]`, `"widgetFeatures": []`,
 		} {
-			state = genniaWith(t, state, field+`, "formattedPrice": "*"`)
+			state = catalogWith(t, state, field+`, "formattedPrice": "*"`)
 			g.patch(plan, "{"+field+"}").is(200).equals(state)
 		}
 
@@ -106,7 +106,7 @@ func TestGenniaUpdatesEachFieldWithinItsLimits(t *testing.T) {
 				`"content": {"externalLinkPublicIds": ["7"]}`, `"content": {"sectionOrdering": [{"section": "chat"}]}`, `"content": {"tools": []}`,
 				`"content": {"sectionOrdering": [{"section": "shop", "displayOrder": 1}]}`, `"visible": false`, `"rank": 1`,
 			} {
-				g.patch(plan, genniaWith(t, `{"description": "Not kept", "priceCents": 777}`, field)).genniaInvalid(strings.Split(field, `"`)[1])
+				g.patch(plan, catalogWith(t, `{"description": "Not kept", "priceCents": 777}`, field)).genniaInvalid(strings.Split(field, `"`)[1])
 			}
 			for _, field := range []string{`"currency": "USD"`, `"currency": null`, `"billingType": "one_time"`, `"billingIntervalMonths": 12`} {
 				g.patch(plan, `{"name": "Not kept", %s}`, field).genniaFails(400, "IMMUTABLE_FIELD", strings.Split(field, `"`)[1])
@@ -128,7 +128,7 @@ func TestGenniaCreatesPlans(t *testing.T) {
 				`"billingIntervalMonths": 0`, `"billingIntervalMonths": -1`, `"billingIntervalMonths": 1201`, `"currency": "US"`, `"currency": ""`, `"currency": "ZZZ"`,
 				`"content": null`, `"packagePublicId": "` + genniaNobody + `"`, `"status": "active"`, `"widgetTitle": "Pro"`, `"extraCreditsPriceCents": 0`,
 			} {
-				g.post(genniaPlans, genniaWith(t, least, field)).genniaInvalid(strings.Split(field, `"`)[1])
+				g.post(genniaPlans, catalogWith(t, least, field)).genniaInvalid(strings.Split(field, `"`)[1])
 			}
 		})
 		hub := g.post(genniaPlans, least).is(201).has(`{"currency": "USD", "visible": true, "status": "active", "formattedPrice": "$0.00", "description": "",

@@ -48,25 +48,47 @@ func (e *Engine) ExportCatalog(ctx context.Context, c Caller) (catalog.File, err
 	return file, nil
 }
 
+// Applying says how to apply a catalog file.
+type Applying struct {
+	Prune   bool // retire what the file does not name
+	DryRun  bool
+	IfMatch Precondition // on the version of the export
+}
+
 // ApplyCatalog applies a YAML or JSON file, all of it or none.
 func (e *Engine) ApplyCatalog(ctx context.Context, c Caller, data []byte, prune, dryRun bool) (Applied, error) {
+	applied, err := e.ApplyCatalogAs(ctx, c, data, Applying{Prune: prune, DryRun: dryRun})
+	return applied.Value, err
+}
+
+// ApplyCatalogAs is ApplyCatalog with a precondition, and also gives the version that the catalog then has.
+func (e *Engine) ApplyCatalogAs(ctx context.Context, c Caller, data []byte, how Applying) (Versioned[Applied], error) {
 	e.uploading.Lock() // reading a large YAML file takes a hundred times its size in memory
 	defer e.uploading.Unlock()
 	var file catalog.File
 	source, err := document.Read(data, &file)
 	if err != nil {
-		return Applied{}, err
+		return Versioned[Applied]{}, err
 	}
-	return writeShared(ctx, e, c, "apply catalog", []any{file, prune, dryRun}, func(ctx context.Context, s *sharing) (Applied, error) {
-		next, differences, err := s.catalog.Apply(file, prune, s.now)
+	return writeShared(ctx, e, c, "apply catalog", []any{file, how}, func(ctx context.Context, s *sharing) (result Versioned[Applied], err error) {
+		if err := how.IfMatch.Check("catalog", s.catalog.Export()); err != nil {
+			return result, err
+		}
+		next, differences, err := s.catalog.Apply(file, how.Prune, s.now)
 		if err := source.Explain(err); err != nil {
-			return Applied{}, err
+			return result, err
 		}
-		if !dryRun {
+		stored := s.catalog
+		if !how.DryRun && len(differences) > 0 {
 			e.saveCatalog(s, next, differences)
+			stored = next
 		}
-		touched, err := countTouched(ctx, s.Reader, next, differences)
-		return Applied{dryRun, touched}, err
+		if result.Version, err = VersionOf(stored.Export()); err != nil {
+			return result, err
+		}
+		result.Value.DryRun = how.DryRun
+		result.Value.Changes, err = countTouched(ctx, s.Reader, next, differences)
+		return result, err
 	})
 }
 
