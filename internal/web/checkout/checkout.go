@@ -61,12 +61,22 @@ func (h handlers) buy(w http.ResponseWriter, r *http.Request) error {
 		if failure.Status == http.StatusInternalServerError {
 			return err
 		}
-		if status, form.Problem = failure.Status, failure.Message; failure.Code == string(billing.NoPaymentProvider) {
-			form.Problem = "Payments have not been set up here yet. Please contact the seller."
-		}
+		status, form.Problem = failure.Status, forCustomer(failure)
 	}
 	buyPage.Render(h.mux, w, r, status, page.Frame{Sandbox: h.engine.Sandbox(), Page: form})
 	return nil
+}
+
+// forCustomer words a failure for someone who sees the form and not the API.
+func forCustomer(failure rest.Failure) string {
+	if failure.Code == string(billing.NoPaymentProvider) {
+		return "Payments have not been set up here yet. Please contact the seller."
+	}
+	labels := map[string]string{"email": "Email", "seats": "Seats"}
+	if fields := failure.Fields; len(fields) == 1 && labels[fields[0].Path] != "" {
+		return labels[fields[0].Path] + " " + fields[0].Message + "."
+	}
+	return failure.Message
 }
 
 func (h handlers) start(r *http.Request, form buying) (string, error) {

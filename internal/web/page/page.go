@@ -7,12 +7,14 @@ import (
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
+	"errors"
 	"html/template"
 	"io/fs"
 	"net/http"
 	"strconv"
 	"time"
 
+	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/money"
 	"github.com/regrade/regrade/internal/rest"
 )
@@ -80,8 +82,10 @@ func (p Page) Render(mux *rest.Mux, w http.ResponseWriter, r *http.Request, stat
 // Route adds a page's route, and shows the handler's error as a page.
 func Route(mux *rest.Mux, pattern string, handler func(http.ResponseWriter, *http.Request) error) {
 	mux.Route(pattern, func(w http.ResponseWriter, r *http.Request) {
-		r.Body = http.MaxBytesReader(w, r.Body, 64<<10)
-		err := handler(w, r)
+		err := readForm(w, r)
+		if err == nil {
+			err = handler(w, r)
+		}
 		if err == nil {
 			return
 		}
@@ -92,6 +96,21 @@ func Route(mux *rest.Mux, pattern string, handler func(http.ResponseWriter, *htt
 		}
 		message.Render(mux, w, r, failure.Status, Frame{Page: notice{http.StatusText(failure.Status), failure.Message}})
 	})
+}
+
+// readForm refuses a form that cannot be read whole, which would otherwise be taken without its broken fields.
+func readForm(w http.ResponseWriter, r *http.Request) error {
+	if r.Method != http.MethodPost {
+		return nil
+	}
+	r.Body = http.MaxBytesReader(w, r.Body, 64<<10)
+	err := r.ParseForm()
+	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
+		return fault.New(fault.TooLarge, "body_too_large", "The form is too large.")
+	} else if err != nil {
+		return fault.New(fault.Invalid, "invalid_input", "The form could not be read. Go back and try again.")
+	}
+	return nil
 }
 
 type notice struct{ Title, Text string }
