@@ -77,7 +77,11 @@ func printDifference(change engine.Touched) {
 	if change.Action != catalog.Added && change.Kind != catalog.KindCoupon && change.Kind != catalog.KindSetting {
 		line += " (" + plural(change.Subscribers, "subscriber")
 		if change.Subscribers > 0 && (change.Kind == catalog.KindPrice || change.Action == catalog.Retired) {
-			line += ", who keep the terms they bought"
+			verb := "keep"
+			if change.Subscribers == 1 {
+				verb = "keeps"
+			}
+			line += ", who " + verb + " the terms they bought"
 		}
 		line += ")"
 	}

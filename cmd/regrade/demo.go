@@ -6,7 +6,6 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
-	"net"
 	"os"
 	"path/filepath"
 	"time"
@@ -42,9 +41,9 @@ Press Ctrl-C to stop.
 `
 
 func (c *demoCommand) Run(ctx context.Context) (err error) {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", cmp.Or(c.Listen, "127.0.0.1:8080"))
+	listener, err := listen(ctx, cmp.Or(c.Listen, "127.0.0.1:8080"))
 	if err != nil && c.Listen == "" {
-		listener, err = new(net.ListenConfig).Listen(ctx, "tcp", "127.0.0.1:0")
+		listener, err = listen(ctx, "127.0.0.1:0")
 	}
 	if err != nil {
 		return err

@@ -39,10 +39,16 @@ func (p *problem) Error() string {
 	return text
 }
 
+// direct follows no redirect, which would turn a write into a GET that seems to succeed.
+var direct = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+
 // call sends body as it is if it is bytes, else as JSON, and decodes the answer into into unless that is nil.
 func (r remote) call(ctx context.Context, method, path string, body, into any) error {
 	if r.Key == "" {
 		return errors.New("no API key: set REGRADE_KEY or pass --key")
+	}
+	if strings.ContainsFunc(strings.TrimSpace(r.Key), unicode.IsControl) {
+		return errors.New("the API key holds a control character; pass the secret alone")
 	}
 	payload, raw := body.([]byte)
 	if !raw && body != nil {
@@ -58,13 +64,16 @@ func (r remote) call(ctx context.Context, method, path string, body, into any) e
 		return fmt.Errorf("--url must be an address such as http://127.0.0.1:8080, not %q", r.URL)
 	}
 	request.Header.Set("Authorization", "Bearer "+strings.TrimSpace(r.Key))
-	response, err := http.DefaultClient.Do(request)
+	response, err := direct.Do(request)
 	if err != nil {
 		return fmt.Errorf("no answer from %s (is the server running? REGRADE_URL sets the address): %w", r.URL, errors.Unwrap(err))
 	}
 	answer, err := io.ReadAll(response.Body)
 	if err := errors.Join(err, response.Body.Close()); err != nil {
 		return err
+	}
+	if to, err := response.Location(); err == nil && response.StatusCode/100 == 3 {
+		return fmt.Errorf("%s redirects to %s; give --url the server's own address", r.URL, to.Redacted())
 	}
 	if response.StatusCode >= http.StatusMultipleChoices {
 		return r.failure(response.Status, answer)

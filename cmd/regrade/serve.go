@@ -20,7 +20,7 @@ import (
 )
 
 type serveCommand struct {
-	DB        string `help:"A SQLite file, or a postgres:// URL. It is created and migrated as needed." default:"regrade.db" placeholder:"FILE|URL"`
+	DB        string `help:"A SQLite file, or a postgres:// URL, created and migrated as needed (default: ${default})." default:"regrade.db" placeholder:"FILE|URL"`
 	Listen    string `help:"The address to listen on (default: ${default})." default:"127.0.0.1:8080" placeholder:"HOST:PORT"`
 	PublicURL string `help:"Where customers reach the server, for payment links (default: the listening address)." placeholder:"URL"`
 	Sandbox   bool   `help:"Use test payments and a clock that can be set. A database is a sandbox or live for life."`
@@ -30,9 +30,9 @@ type serveCommand struct {
 }
 
 func (c *serveCommand) Run(ctx context.Context) error {
-	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", c.Listen)
+	listener, err := listen(ctx, c.Listen)
 	if err != nil {
-		return fmt.Errorf("%w; choose another address with --listen", err)
+		return err
 	}
 	return c.serve(ctx, listener, func(e *engine.Engine, address string) error {
 		secret, err := e.FirstKey(ctx)
@@ -49,6 +49,26 @@ func (c *serveCommand) Run(ctx context.Context) error {
 		fmt.Printf("Regrade is listening on %s (%s)\n", address, mode)
 		return nil
 	})
+}
+
+// checkListen refuses an address with no port. An empty one, as a variable that
+// was left blank gives, would otherwise mean any port on every interface.
+func checkListen(address string) error {
+	if _, port, err := net.SplitHostPort(address); err != nil || port == "" {
+		return fmt.Errorf("--listen must be an address such as 127.0.0.1:8080, not %q", address)
+	}
+	return nil
+}
+
+func listen(ctx context.Context, address string) (net.Listener, error) {
+	if err := checkListen(address); err != nil {
+		return nil, err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", address)
+	if err != nil {
+		return nil, fmt.Errorf("%w; choose another address with --listen", err)
+	}
+	return listener, nil
 }
 
 // serve runs until ctx ends. ready is called once requests can be taken, before the first is answered.
