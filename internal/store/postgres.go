@@ -85,7 +85,11 @@ func (db *postgres) prepare(ctx context.Context) error {
 		RETURNING batch_offset`).Scan(&db.offset)
 }
 
-func (db *postgres) eventBatch() string { return fmt.Sprintf("%s + %d", thisTransaction, db.offset) }
+// eventBatch is never below that of the account's last event: a transaction may
+// get its id while it waits for the account, and then write after a younger one.
+func (db *postgres) eventBatch() string {
+	return fmt.Sprintf("greatest(%s + %d, (SELECT batch FROM events WHERE account_id = $1 ORDER BY seq DESC LIMIT 1))", thisTransaction, db.offset)
+}
 
 // eventsAfter first gives running transactions a moment to end, so that a caller sees the write that it has just made.
 func (db *postgres) eventsAfter(ctx context.Context) (string, error) {

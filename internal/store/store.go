@@ -47,7 +47,7 @@ type database interface {
 	forUpdate() string
 	// without is the SQL for the column document with the field at a path removed.
 	without(path ...string) string
-	// eventBatch is the SQL for a new event's batch.
+	// eventBatch is the SQL for the batch of a new event of the account $1.
 	eventBatch() string
 	// eventsAfter is the clause for the events that follow ($1, $2), in an order into which no later commit can fall.
 	eventsAfter(ctx context.Context) (string, error)
