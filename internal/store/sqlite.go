@@ -78,6 +78,9 @@ func (db *sqlite) claim(path string) error {
 	if info, err := os.Stat(path); err == nil && info.IsDir() {
 		return errors.New("it is a directory")
 	}
+	if target, err := filepath.EvalSymlinks(path); err == nil {
+		path = target // one lock for the file, by whatever name it is reached
+	}
 	lock := flock.New(path + ".lock")
 	locked, err := lock.TryLock()
 	if err != nil {
