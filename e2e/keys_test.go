@@ -99,3 +99,14 @@ func TestAnAppKeyCannotGiveAnythingAway(t *testing.T) {
 		s.get(account("acme")).equals(before.body)
 	})
 }
+
+func TestARepeatUnderANewAdminKeyGivesNoSecretThatDoesNotWork(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		const rotated = "another-admin-key-0123456789abcdef"
+		s.with("Idempotency-Key", "new-key").post("/api/v1/keys", `{"role": "app"}`).is(201)
+		s.env = []string{"REGRADE_ADMIN_KEY=" + rotated}
+		s.restart()
+		s.get("/api/v1/keys").fails(401, "invalid_key")
+		s.as(rotated).with("Idempotency-Key", "new-key").post("/api/v1/keys", `{"role": "app"}`).fails(409, "secret_not_shown")
+	})
+}

@@ -46,7 +46,7 @@ type NewKey struct {
 type issued struct {
 	Key  store.Key `json:"key"`
 	Seed string    `json:"seed"`
-	By   string    `json:"by"`
+	By   string    `json:"by"` // the hash of what that caller derives; its id would outlive a change of REGRADE_ADMIN_KEY
 }
 
 func (e *Engine) deriveSecret(c Caller, seed string) string {
@@ -113,7 +113,7 @@ func (e *Engine) reveal(c Caller, made issued, given string) (NewKey, error) {
 	if given != "" {
 		return NewKey{made.Key, given}, nil
 	}
-	if made.By != c.Key {
+	if made.By != hash(e.deriveSecret(c, made.Seed)) {
 		return NewKey{}, fault.New(fault.Conflict, "secret_not_shown", "The key %s was made by this request, but only the key that asked for it can see its secret again.", made.Key.ID)
 	}
 	return NewKey{made.Key, e.deriveSecret(c, made.Seed)}, nil
@@ -138,7 +138,8 @@ func (e *Engine) issueKey(ctx context.Context, s *sharing, c Caller, r KeyReques
 		}
 	}
 	key := store.Key{ID: "key_" + strings.ToLower(rand.Text()[:16]), Role: string(r.Role), Partner: r.Partner, Name: r.Name, CreatedAt: s.now}
-	made := issued{Key: key, Seed: rand.Text(), By: c.Key}
+	made := issued{Key: key, Seed: rand.Text()}
+	made.By = hash(e.deriveSecret(c, made.Seed))
 	s.AddKey(key, hash(cmp.Or(r.Secret, e.deriveSecret(c, made.Seed))))
 	s.emit(KeyCreated, map[string]any{"key": key.ID, "role": key.Role, "partner": key.Partner})
 	return made, nil
