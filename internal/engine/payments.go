@@ -103,13 +103,18 @@ func (e *Engine) Confirm(ctx context.Context, token string) error {
 
 // settle takes in a provider's word on a payment, and returns the payment once any refund has been asked for.
 func (e *Engine) settle(ctx context.Context, c Caller, id string, result billing.Result) (billing.Payment, error) {
-	a, err := e.owner(ctx, "payment", id)
+	tag, _ := billing.SplitID(id)
+	account, err := e.store.AccountID(ctx, tag) // not owner, whose catching up would wait for the charge that this may be about
 	if err != nil {
-		return billing.Payment{}, err
+		return billing.Payment{}, missing(err, "payment", id)
+	}
+	var paid string
+	if result.Outcome == billing.Paid {
+		paid = id
 	}
 	c.seesAll = true
 	read := func(ctx context.Context, w *writing, _ billing.Payment) (billing.Payment, error) {
-		payment, err := w.tx.Payment(ctx, a.ID, id)
+		payment, err := w.tx.Payment(ctx, account, id)
 		for _, recorded := range w.Effects.Payments {
 			if recorded.ID == id {
 				payment = recorded
@@ -117,7 +122,7 @@ func (e *Engine) settle(ctx context.Context, c Caller, id string, result billing
 		}
 		return payment, missing(err, "payment", id)
 	}
-	return write(ctx, e, c, a.ID, operation[billing.Payment]{name: "settle", request: []any{id, result.Outcome}, external: a.ID, partner: true, finish: read,
+	return write(ctx, e, c, account, operation[billing.Payment]{name: "settle", request: []any{id, result.Outcome}, external: account, partner: true, paid: paid, finish: read,
 		run: func(ctx context.Context, w *writing) (billing.Payment, error) {
 			stored, err := read(ctx, w, billing.Payment{})
 			if err != nil {

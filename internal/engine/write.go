@@ -30,6 +30,8 @@ type operation[R any] struct {
 	// partner loads the account's partner, which only paying needs.
 	partner bool
 	run     func(context.Context, *writing) (R, error)
+	// paid names a payment that the provider says is paid, whose charge therefore needs no answer first.
+	paid string
 	// finish, if set, revises the result once the charge that run asked for has come back.
 	finish func(context.Context, *writing, R) (R, error)
 }
@@ -124,9 +126,9 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 	}
 	moved := !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
 
-	_, blocked := w.DueCall()
+	call, blocked := w.DueCall()
 	switch {
-	case blocked:
+	case blocked && (call.IsRefund() || call.Payment != op.paid || p.stage != catchingUp):
 	case p.stage == charging:
 		if op.finish != nil {
 			p.result, err = op.finish(ctx, w, p.result)
