@@ -4,6 +4,7 @@ import (
 	"net/http"
 	"slices"
 	"testing"
+	"time"
 )
 
 const (
@@ -90,10 +91,26 @@ func TestFormalooCountsAChangeOfSeatsAsNoSubscription(t *testing.T) {
 				formaloo.patch(formalooSubscriptions+slug, formalooCancel).formalooFails(404, "*")
 			}
 			for _, value := range []string{`false`, `"false"`, `1`, `null`, `{}`, `[true]`} {
-				formaloo.patch(path, `{"cancel_subscription": %s}`, value).formalooBadField("cancel_subscription", "*")
+				formaloo.patch(path, `{"cancel_subscription": %s}`, value).formalooBadField("cancel_subscription", "must be true")
 			}
 			formaloo.patch(path, `{}`).formalooBadField("cancel_subscription", "is required")
 		})
+	})
+}
+
+func TestFormalooSubscriptionFollowsTheOperatorsMove(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *server) {
+		formaloo := formalooClient(s)
+		s.customer("acme", "basic-monthly")
+		move := "/api/v1/moves/" + s.post("/api/v1/moves", `{"from": "basic-monthly", "to": "pro-monthly"}`).is(201).text("id")
+		for deadline := time.Now().Add(time.Minute); s.get(move).text("status") == "scheduling"; time.Sleep(20 * time.Millisecond) {
+			if time.Now().After(deadline) {
+				t.Fatal("the move is still being scheduled")
+			}
+		}
+		formalooHistory(formaloo, "basic-monthly active")
+		s.on("2027-05-01")
+		formalooHistory(formaloo, "pro-monthly active")
 	})
 }
 

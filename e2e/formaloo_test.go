@@ -119,7 +119,12 @@ func TestFormalooTokenStandsForItsKeyHereOnly(t *testing.T) {
 		s.with("Authorization", "JWT "+token[1:]).with("x-api-key", adminKey).get("/v2.0/plans/").formalooFails(401, "*")
 
 		app, admin := formalooSession(s, key.text("secret")), formalooSession(s, adminKey)
+		old := s.post("/api/v1/keys", `{"role": "app"}`).is(201)
+		rotated := formalooSession(s, old.text("secret"))
+		s.post("/api/v1/keys/"+old.text("id")+"/rotate", `{"overlap_seconds": 60}`).is(201)
+		rotated.get("/v2.0/plans/").is(200)
 		s.on("2027-04-01T00:14:59Z")
+		rotated.get("/v2.0/plans/").formalooFails(401, "*")
 		app.get("/v2.0/plans/").is(200)
 		s.delete("/api/v1/keys/" + key.text("id")).is(204)
 		app.get("/v2.0/plans/").formalooFails(401, "*").says("revoked")
@@ -197,6 +202,7 @@ func TestFormalooDescribesItsRoutes(t *testing.T) {
 					"/oauth2/authorization-token/": {"post": {"security": [{"create-token": []}], "requestBody": {"content": {"multipart/form-data": "*"}}}},
 					"/businesses/{slug}/plans/": {"post": {"responses": {"201": "*"}, "requestBody": {"content": {"application/x-www-form-urlencoded": "*"}}}}},
 				"components": {"securitySchemes": {"create-token": "*"}, "schemas": {
+					"CancelRequest": {"properties": {"cancel_subscription": {"enum": [true, "true", "True"]}}},
 					"Business": {"properties": {"plan": {"anyOf": ["*", {"type": "null"}]}}},
 					"Deal": {"properties": {"from_date": {"type": ["string", "null"]}, "monthly_price": {"type": ["string", "null"]}}}}}}`)
 		}

@@ -69,12 +69,18 @@ type CancelRequest struct {
 	Cancel yes `json:"cancel_subscription"`
 }
 
-// yes is true, as JSON or as a form spells it. The schema lets nothing else through.
-type yes struct{}
+// yes is set by true, as JSON or as a form spells it, and by nothing else.
+type yes bool
 
-func (*yes) UnmarshalJSON([]byte) error { return nil }
+func (y *yes) UnmarshalJSON(data []byte) error {
+	*y = yes(slices.Contains([]string{`true`, `"true"`, `"True"`}, string(data)))
+	return nil
+}
 
-func (yes) Schema(huma.Registry) *huma.Schema { return &huma.Schema{Enum: []any{true, "true", "True"}} }
+// Schema only describes the values: huma's own refusal would list them as "true, true, True".
+func (yes) Schema(huma.Registry) *huma.Schema {
+	return &huma.Schema{Extensions: map[string]any{"enum": []any{true, "true", "True"}}}
+}
 
 func (h handlers) subscriptionRoutes() {
 	const tag, path = "Subscriptions", "/plan-subscriptions/{slug}/"
@@ -96,6 +102,9 @@ func (h handlers) subscriptionRoutes() {
 			SubscriptionPath
 			Body CancelRequest
 		}) (Envelope[SubscriptionDetail], error) {
+			if !in.Body.Cancel {
+				return Envelope[SubscriptionDetail]{}, fault.BadField("cancel_subscription", "must be true")
+			}
 			purchase, err := h.engine.CancelPurchase(ctx, c, in.Slug)
 			if err != nil {
 				return Envelope[SubscriptionDetail]{}, err
