@@ -32,7 +32,7 @@ func storedText(t *testing.T, location string) (text string) {
 	if !store.IsPostgres(location) {
 		for _, path := range []string{location, location + "-wal"} {
 			data, err := os.ReadFile(path)
-			if err != nil {
+			if err != nil && (path == location || !os.IsNotExist(err)) { // a server that has stopped leaves no log
 				t.Fatal(err)
 			}
 			text += string(data)

@@ -122,7 +122,9 @@ func (e *Engine) change(ctx context.Context, c Caller, account string, request C
 	if err := request.check(); err != nil {
 		return Changed{}, err
 	}
-	op.partner, op.finish = true, afterCharge
+	if op.partner = true; op.finish == nil {
+		op.finish = afterCharge
+	}
 	op.run = func(ctx context.Context, w *writing) (Changed, error) {
 		if before != nil {
 			if wanted, err := before(w); err != nil || !wanted {

@@ -7,6 +7,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"crypto/subtle"
+	"errors"
 	"strings"
 
 	"github.com/google/uuid"
@@ -20,9 +21,17 @@ import (
 var Resellers = Roles{Admin, Partner}
 
 // Enrol creates an account unless it exists, and puts a new one on the price
-// that the request names, if any. If the rules refuse that price, no account is made.
+// that the request names, if any. If the rules refuse that price, or its charge is declined, no account is left.
 func (e *Engine) Enrol(ctx context.Context, c Caller, account string, request ChangeRequest) (View, error) {
 	op := operation[Changed]{name: "enrol", request: request, creates: true}
+	op.finish = func(ctx context.Context, w *writing, made Changed) (Changed, error) {
+		made, err := afterCharge(ctx, w, made)
+		if errors.Is(err, billing.ErrChargeFailed) {
+			// The account had to be saved before its charge. Left there, it would keep a second try from buying the price.
+			err = cmp.Or(w.Erase(c.actor()), err)
+		}
+		return made, err
+	}
 	_, err := e.change(ctx, c, account, request, op, func(w *writing) (bool, error) {
 		if !w.isNew {
 			return false, nil

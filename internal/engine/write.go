@@ -132,6 +132,7 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 	case p.stage == charging:
 		if op.finish != nil {
 			p.result, err = op.finish(ctx, w, p.result)
+			moved = moved || !w.Effects.Empty()
 		}
 		p.stage = done
 	case op.run == nil:
