@@ -51,7 +51,8 @@ func TestCatalogFileSaysWhatItTouchesAndPrunes(t *testing.T) {
 		s.customer("acme", "basic-monthly")
 		s.customer("bolt", "basic-monthly")
 		s.customer("core", "scale-monthly")
-		edit := strings.Replace(shop[:strings.Index(shop, "  - id: scale")], "amount: 1000,", "amount: 1200,", 1)
+		upToPro, _, _ := strings.Cut(shop, "  - id: scale")
+		edit := strings.Replace(upToPro, "amount: 1000,", "amount: 1200,", 1)
 		const raised = `{"kind": "price", "id": "basic-monthly", "action": "changed", "fields": [{"field": "amount", "from": 1000, "to": 1200}], "subscribers": 2}`
 		const pruned = raised + `, {"id": "scale", "action": "retired", "subscribers": 1}, {"id": "vip", "action": "retired", "subscribers": 0},
 			{"id": "LAUNCH25", "action": "retired"}, {"id": "ONLYONE", "action": "retired"}`

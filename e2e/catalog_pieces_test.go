@@ -269,3 +269,16 @@ func TestCatalogLosesNoneOfSimultaneousEdits(t *testing.T) {
 		}
 	})
 }
+
+func TestCatalogPiecesAreDescribedInOpenAPI(t *testing.T) {
+	onEmpty(t, func(_ *testing.T, s *server) {
+		document := s.get("/api/v1/openapi.json").is(200)
+		document.at("paths./plans/{id}").has(`{"get": "*", "patch": "*", "delete": {"responses": {"204": "*"}}, "put": {"responses": {"200": "*", "201": "*"},
+			"parameters": [{"name": "Idempotency-Key"}, {"name": "id"}, {"name": "If-Match"}]}}`)
+		plan := document.at("components.schemas.CatalogPlan").has(`{"properties": {"rank": "*", "subscribers": {"readOnly": true},
+			"prices": {"items": {"$ref": "#/components/schemas/CatalogPrice"}}}}`)
+		if required := plan.text("required"); strings.Contains(required, "subscribers") || !strings.Contains(required, "prices") {
+			s.t.Errorf("a plan requires %s", required)
+		}
+	})
+}

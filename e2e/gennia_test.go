@@ -40,18 +40,17 @@ func (s *server) genniaID(list, name string) string {
 	return ""
 }
 
-func (r reply) genniaFails(status int, code, cause string) reply {
+func (r reply) genniaFails(status int, code, cause string) {
 	r.t.Helper()
 	r.is(status).equals(`{"code": %q, "message": "*"}`, code)
 	if !strings.Contains(r.text("message"), cause) {
 		r.t.Errorf("%s\ndoes not say %q: %.2000s", r.request, cause, r.body)
 	}
-	return r
 }
 
-func (r reply) genniaInvalid(cause string) reply {
+func (r reply) genniaInvalid(cause string) {
 	r.t.Helper()
-	return r.genniaFails(400, "VALIDATION_ERROR", cause)
+	r.genniaFails(400, "VALIDATION_ERROR", cause)
 }
 
 // catalogKept fails the test if what f does changes the catalog or records an event.

@@ -45,8 +45,8 @@ func TestAPatchMergesFieldsAndReplacesLists(t *testing.T) {
 			t.Errorf("%s: got %v, %v, want %v", patch, got, err, want)
 		}
 	}
-	const want = "line 1: name: is required; line 2: nmae: is not a known field; the fields here are name, depth, stock, tags"
-	if _, err := patched(t, base, "{\"name\": null,\n\"nmae\": null}"); err == nil || err.Error() != want {
+	const want = "line 1: name: is required; line 2: label: is not a known field; the fields here are name, depth, stock, tags"
+	if _, err := patched(t, base, "{\"name\": null,\n\"label\": null}"); err == nil || err.Error() != want {
 		t.Errorf("got %v, want %s", err, want)
 	}
 }
