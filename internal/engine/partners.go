@@ -53,7 +53,7 @@ func checkPartner(ctx context.Context, s *sharing, p store.Partner) error {
 	require(problem == "", "id", "%s", problem)
 	require(strings.TrimSpace(p.Name) != "", "name", "must not be empty")
 	for i, id := range p.Plans {
-		require(s.catalog.Plan(id) != nil, fmt.Sprintf("plans[%d]", i), "there is no plan %q", id)
+		require(s.catalog.Lists(catalog.KindPlan, id), fmt.Sprintf("plans[%d]", i), "there is no plan %q", id)
 	}
 	for i, id := range p.CreditPackages {
 		require(s.catalog.CreditPackage(id) != nil, fmt.Sprintf("credit_packages[%d]", i), "there is no credit package %q", id)
