@@ -12,9 +12,10 @@ import (
 
 // Entitlement says whether an account may use a feature.
 type Entitlement struct {
-	Allowed bool             `json:"allowed"`
-	Value   *catalog.Feature `json:"value" doc:"Null if the account's plan does not name the feature"`
-	Reason  billing.Denial   `json:"reason,omitempty" enum:"unknown_feature,no_subscription,not_in_plan,limit_exceeded,item_not_included"`
+	Allowed bool                `json:"allowed"`
+	Value   *catalog.Feature    `json:"value" doc:"Null if the account's plan does not name the feature"`
+	Reason  billing.Denial      `json:"reason,omitempty" enum:"unknown_feature,no_subscription,not_in_plan,limit_exceeded,item_not_included"`
+	Upgrade *billing.Suggestion `json:"upgrade,omitempty" doc:"Of a refusal: the cheapest plan open to the account that would allow it, if there is one"`
 }
 
 func (h handlers) entitlementRoutes() {
@@ -26,6 +27,6 @@ func (h handlers) entitlementRoutes() {
 			Item     string `query:"item" doc:"For a list: the name that must be on it"`
 		}) (Entitlement, error) {
 			e, err := h.engine.Check(ctx, c, in.ID, billing.Need{Feature: in.Feature, Quantity: in.Quantity, Item: in.Item})
-			return Entitlement{e.Allowed, &e.Value, e.Reason}, err
+			return Entitlement{e.Allowed, &e.Value, e.Reason, e.Upgrade}, err
 		})
 }

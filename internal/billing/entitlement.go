@@ -28,9 +28,16 @@ const (
 
 // Entitlement is the answer to a Need.
 type Entitlement struct {
-	Allowed bool
-	Value   catalog.Feature
-	Reason  Denial
+	Allowed    bool
+	Value      catalog.Feature
+	Reason     Denial
+	Overridden bool        // the value is the account's own, not its plan's
+	Upgrade    *Suggestion // Check leaves it to Suggest, which needs more than the catalog
+}
+
+// Upgradable reports whether another plan might turn the answer from no to yes.
+func (e Entitlement) Upgradable() bool {
+	return !e.Allowed && !e.Overridden && e.Reason != UnknownFeature
 }
 
 // Features is what the account may use. Do not modify it.
@@ -49,7 +56,8 @@ func (a *Account) Features(c *catalog.Catalog) catalog.Features {
 // Check says whether the account may use a feature.
 func (a *Account) Check(c *catalog.Catalog, need Need) Entitlement {
 	value, included := c.Features(a.Plan())[need.Feature]
-	if override, ok := a.Overrides.Features[need.Feature]; ok {
+	override, overridden := a.Overrides.Features[need.Feature]
+	if overridden {
 		value, included = override.Value, true
 	}
 	reason := need.deniedBy(value)
@@ -60,7 +68,7 @@ func (a *Account) Check(c *catalog.Catalog, need Need) Entitlement {
 	case a.Subscription == nil:
 		reason = NotSubscribed
 	}
-	return Entitlement{Allowed: reason == "", Value: value, Reason: reason}
+	return Entitlement{Allowed: reason == "", Value: value, Reason: reason, Overridden: overridden}
 }
 
 func (n Need) deniedBy(feature catalog.Feature) Denial {

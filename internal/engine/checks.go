@@ -3,11 +3,45 @@ package engine
 import (
 	"context"
 
+	"github.com/maypok86/otter/v2"
+
 	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/catalog"
 )
 
-// Check says whether an account may use a feature. It answers from memory.
+// newPlansCache holds the plans that each partner may sell, for refused checks.
+func newPlansCache() *otter.Cache[string, []string] {
+	return otter.Must(&otter.Options[string, []string]{MaximumSize: 10_000, ExpiryCalculator: otter.ExpiryWriting[string, []string](staleness)})
+}
+
+// Check says whether an account may use a feature and, if not, which price would let it. It answers from memory.
 func (e *Engine) Check(ctx context.Context, c Caller, account string, need billing.Need) (billing.Entitlement, error) {
+	return e.check(ctx, c, account, need, e.shared.Load().catalog)
+}
+
+// Flag is Check with a value for every feature that the catalog knows: off, if the account's plan does not name it.
+func (e *Engine) Flag(ctx context.Context, c Caller, account string, need billing.Need) (billing.Entitlement, error) {
+	current := e.shared.Load().catalog
+	answer, err := e.check(ctx, c, account, need, current)
+	if err == nil && answer.Value.Value() == nil && answer.Reason != billing.UnknownFeature {
+		answer.Value = billing.Off(current, need.Feature)
+	}
+	return answer, err
+}
+
+// Flags is an account's value of every feature. It answers from memory.
+func (e *Engine) Flags(ctx context.Context, c Caller, account string) (catalog.Features, error) {
+	if err := c.Require(Anyone); err != nil {
+		return nil, err
+	}
+	a, err := e.recent(ctx, c, account)
+	if err != nil {
+		return nil, err
+	}
+	return a.Flags(e.shared.Load().catalog), nil
+}
+
+func (e *Engine) check(ctx context.Context, c Caller, account string, need billing.Need, current *catalog.Catalog) (billing.Entitlement, error) {
 	if err := c.Require(Anyone); err != nil {
 		return billing.Entitlement{}, err
 	}
@@ -15,5 +49,26 @@ func (e *Engine) Check(ctx context.Context, c Caller, account string, need billi
 	if err != nil {
 		return billing.Entitlement{}, err
 	}
-	return a.Check(e.shared.Load().catalog, need), nil
+	answer := a.Check(current, need)
+	if !answer.Upgradable() {
+		return answer, nil
+	}
+	env := billing.Env{Catalog: current}
+	if a.Partner != "" {
+		if env.Partner.Plans, err = e.plansOf(ctx, a.Partner); err != nil {
+			return billing.Entitlement{}, err
+		}
+	}
+	answer.Upgrade = a.Suggest(env, need, e.Now())
+	return answer, nil
+}
+
+func (e *Engine) plansOf(ctx context.Context, partner string) ([]string, error) {
+	if plans, ok := e.partnerPlans.GetIfPresent(partner); ok {
+		return plans, nil
+	}
+	return e.partnerPlans.Get(context.WithoutCancel(ctx), partner, otter.LoaderFunc[string, []string](func(ctx context.Context, id string) ([]string, error) {
+		stored, err := e.store.Partner(ctx, id)
+		return stored.Plans, err
+	}))
 }

@@ -40,14 +40,15 @@ type Engine struct {
 	store    *store.Store
 	identity store.Identity
 
-	shared     atomic.Pointer[shared]
-	publishing sync.Mutex
-	accounts   *otter.Cache[string, cached]
-	keys       *otter.Cache[string, store.Key]
-	moving     sync.Mutex
-	uploading  sync.Mutex
-	changing   turns
-	calls      singleflight.Group
+	shared       atomic.Pointer[shared]
+	publishing   sync.Mutex
+	accounts     *otter.Cache[string, cached]
+	keys         *otter.Cache[string, store.Key]
+	partnerPlans *otter.Cache[string, []string]
+	moving       sync.Mutex
+	uploading    sync.Mutex
+	changing     turns
+	calls        singleflight.Group
 }
 
 // shared is this node's copy of what all accounts have in common.
@@ -63,7 +64,7 @@ func New(ctx context.Context, s *store.Store, config Config) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Engine{config: config, store: s, identity: identity, accounts: newAccountCache(s.Shared()), keys: newKeyCache()}
+	e := &Engine{config: config, store: s, identity: identity, accounts: newAccountCache(s.Shared()), keys: newKeyCache(), partnerPlans: newPlansCache()}
 	e.shared.Store(&shared{catalog: catalog.Empty()})
 	return e, e.refresh(ctx)
 }
@@ -72,6 +73,7 @@ func New(ctx context.Context, s *store.Store, config Config) (*Engine, error) {
 func (e *Engine) Close() {
 	e.accounts.StopAllGoroutines()
 	e.keys.StopAllGoroutines()
+	e.partnerPlans.StopAllGoroutines()
 }
 
 // Sandbox reports whether the database is a sandbox.
