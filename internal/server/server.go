@@ -18,6 +18,7 @@ import (
 	"github.com/regrade/regrade/internal/compat/rezi"
 	"github.com/regrade/regrade/internal/compat/sivi"
 	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/ofrep"
 	"github.com/regrade/regrade/internal/rest"
 	"github.com/regrade/regrade/internal/web/checkout"
 	"github.com/regrade/regrade/internal/web/page"
@@ -47,6 +48,7 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 		_, _ = fmt.Fprintln(w, "ok")
 	})
 	api.Mount(mux, e)
+	ofrep.Mount(mux, e)
 	gennia.Mount(mux, e)
 	rezi.Mount(mux, e)
 	sivi.Mount(mux, e)
