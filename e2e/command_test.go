@@ -138,7 +138,8 @@ func TestTheCatalogCommandsPrintTheDifference(t *testing.T) {
 			s.execute("catalog", "apply", "--prune", savedAs(t, "export", s.execute(export...).is(0).body)).prints("No changes.\n")
 		}
 
-		fewer := savedAs(t, "fewer.yaml", strings.Replace(shop[:strings.Index(shop, "  - {code: ONLYONE")], "amount: 1000,", "amount: 1200,", 1))
+		kept, _, _ := strings.Cut(shop, "  - {code: ONLYONE")
+		fewer := savedAs(t, "fewer.yaml", strings.Replace(kept, "amount: 1000,", "amount: 1200,", 1))
 		s.execute("catalog", "apply", fewer).prints("No changes.\n")
 		s.execute("catalog", "apply", fewer, "--prune", "--dry-run", "--json").is(0).has(`{"dry_run": true, "changes": [{"id": "ONLYONE"}]}`)
 		s.execute("catalog", "apply", fewer, "--prune").is(0).says("- coupon ONLYONE\n")

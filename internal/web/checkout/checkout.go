@@ -54,7 +54,7 @@ func (h handlers) buy(w http.ResponseWriter, r *http.Request) error {
 		form.Email, form.Seats, form.Coupon = r.PostFormValue("email"), r.PostFormValue("seats"), r.PostFormValue("coupon")
 		link, err := h.start(r, form)
 		if err == nil {
-			http.Redirect(w, r, link, http.StatusSeeOther)
+			http.Redirect(w, r, link, http.StatusSeeOther) //nolint:gosec // the engine makes the link from the public URL
 			return nil
 		}
 		failure := rest.Explain(err)
