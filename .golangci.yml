@@ -69,6 +69,9 @@ linters:
         linters: [forbidigo]
       - path: (_test\.go$|^bench/|^internal/pgtest/)
         linters: [gosec] # these run programs and read files that they made themselves
+      - path: _test\.go$
+        linters: [revive]
+        text: dot-imports # a story reads better without the package's name before every word
 
 formatters:
   enable: [gofmt, goimports]

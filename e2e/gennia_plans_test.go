@@ -233,6 +233,7 @@ func TestGenniaDeletesAPlanOnlyWhenNothingUsesIt(t *testing.T) {
 		g.get(genniaPlans).has(`{"total": 5}`)
 		s.anonymous().get("/checkout/" + id).is(404)
 		s.change("on", `{"price": %q}`, id).fails(409, "plan_inactive")
+		s.put("/api/v1/partners/reseller", `{"name": "Reseller", "plans": [%q]}`, id).fails(422, "invalid_input").says("there is no plan")
 		s.genniaPlan("Lite", 600)
 	})
 }

@@ -114,7 +114,9 @@ func (s *server) kill() {
 	if err := s.process.Process.Kill(); err != nil {
 		s.t.Error(err)
 	}
-	<-s.exited
+	if err := <-s.exited; err == nil {
+		s.t.Error("regrade had ended by itself before it was killed")
+	}
 	s.process = nil
 }
 

@@ -78,8 +78,8 @@ type HoldPath struct {
 }
 
 func (h handlers) creditRoutes() {
-	const tag, credits = "Credits", "/accounts/{id}/credits"
-	entryRoute(h, rest.Route{ID: "spend-credits", Path: credits + "/spend", Roles: engine.Managers,
+	const tag, path = "Credits", "/accounts/{id}/credits"
+	entryRoute(h, rest.Route{ID: "spend-credits", Path: path + "/spend", Roles: engine.Managers,
 		Summary: "Spend credits, all or nothing", Detail: "Too few is a 402 with the code insufficient_credits."},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			AccountPath
@@ -88,7 +88,7 @@ func (h handlers) creditRoutes() {
 			return h.engine.Spend(ctx, c, in.ID, in.Body.Amount, in.Body.Reason)
 		})
 
-	entryRoute(h, rest.Route{ID: "reverse-spend", Path: credits + "/spends/{spend}/reverse", Roles: engine.Managers,
+	entryRoute(h, rest.Route{ID: "reverse-spend", Path: path + "/spends/{spend}/reverse", Roles: engine.Managers,
 		Summary: "Give a spend back, once", Detail: "The credits go back to where they came from. Those that would have expired by now do."},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			AccountPath
@@ -98,7 +98,7 @@ func (h handlers) creditRoutes() {
 			return h.engine.Reverse(ctx, c, in.ID, in.Spend, in.Body.Reason)
 		})
 
-	entryRoute(h, rest.Route{ID: "grant-credits", Path: credits + "/grants", Roles: engine.Admins, Status: http.StatusCreated,
+	entryRoute(h, rest.Route{ID: "grant-credits", Path: path + "/grants", Roles: engine.Admins, Status: http.StatusCreated,
 		Summary: "Give credits that survive every change of plan"},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			AccountPath
@@ -107,7 +107,7 @@ func (h handlers) creditRoutes() {
 			return h.engine.Grant(ctx, c, in.ID, in.Body.Amount, in.Body.ExpiresAt, in.Body.Reason)
 		})
 
-	entryRoute(h, rest.Route{ID: "hold-credits", Path: credits + "/holds", Roles: engine.Managers, Status: http.StatusCreated,
+	entryRoute(h, rest.Route{ID: "hold-credits", Path: path + "/holds", Roles: engine.Managers, Status: http.StatusCreated,
 		Summary: "Set credits aside for a job of unknown cost"},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			AccountPath
@@ -120,7 +120,7 @@ func (h handlers) creditRoutes() {
 			return h.engine.Hold(ctx, c, in.ID, in.Body.Amount, lifetime, in.Body.Reason)
 		})
 
-	entryRoute(h, rest.Route{ID: "settle-hold", Path: credits + "/holds/{hold}/settle", Roles: engine.Managers,
+	entryRoute(h, rest.Route{ID: "settle-hold", Path: path + "/holds/{hold}/settle", Roles: engine.Managers,
 		Summary: "Spend part or all of a hold, and release the rest", Detail: "It answers with the spend."},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			HoldPath
@@ -129,13 +129,13 @@ func (h handlers) creditRoutes() {
 			return h.engine.SettleHold(ctx, c, in.ID, in.Hold, in.Body.Amount)
 		})
 
-	rest.Handle(h.API, rest.Route{ID: "release-hold", Method: http.MethodDelete, Path: credits + "/holds/{hold}", Tag: tag, Roles: engine.Managers, Summary: "Release a hold"},
+	rest.Handle(h.API, rest.Route{ID: "release-hold", Method: http.MethodDelete, Path: path + "/holds/{hold}", Tag: tag, Roles: engine.Managers, Summary: "Release a hold"},
 		func(ctx context.Context, c engine.Caller, in *HoldPath) (rest.Nothing, error) {
 			_, err := h.engine.SettleHold(ctx, c, in.ID, in.Hold, 0)
 			return rest.Nothing{}, err
 		})
 
-	rest.Handle(h.API, rest.Route{ID: "edit-credit-settings", Method: http.MethodPatch, Path: credits, Tag: tag, Roles: engine.Managers,
+	rest.Handle(h.API, rest.Route{ID: "edit-credit-settings", Method: http.MethodPatch, Path: path, Tag: tag, Roles: engine.Managers,
 		Summary: "Set the account's spending cap or low-balance mark"},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			AccountPath
@@ -145,5 +145,5 @@ func (h handlers) creditRoutes() {
 			return h.shown(c)(h.engine.SetCreditSettings(ctx, c, in.ID, engine.CreditSettings{SetsCap: limit.Given, Cap: limit.Value, SetsLowMark: mark.Given, LowMark: mark.Value}))
 		})
 
-	accountList(h, rest.Route{ID: "list-ledger", Path: credits + "/ledger", Tag: tag, Summary: "List every movement of an account's credits"}, entry, h.engine.Ledger)
+	accountList(h, rest.Route{ID: "list-ledger", Path: path + "/ledger", Tag: tag, Summary: "List every movement of an account's credits"}, entry, h.engine.Ledger)
 }

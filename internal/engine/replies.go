@@ -47,7 +47,7 @@ func replay[R any](ctx context.Context, tx *store.Tx, slot replySlot, now time.T
 		reused := fault.BadField("Idempotency-Key", "was used for another request within the last 24 hours")
 		reused.Code = "idempotency_key_reused"
 		return reused
-	case reply.Refusal != nil:
+	case reply.Result == nil:
 		p.stage, p.refusal = done, reply.Refusal
 		return nil
 	case reply.Unfinished:
