@@ -11,7 +11,7 @@ import (
 // File is the catalog as people write it. As an edit it adds or replaces what
 // it names and leaves the rest alone.
 type File struct {
-	DefaultPrice    *string          `json:"default_price,omitempty" doc:"The free price on which accounts start; null removes it"`
+	DefaultPrice    *string          `json:"default_price,omitempty" nullable:"true" doc:"The free price on which accounts start; null removes it"`
 	Policy          PolicyEdit       `json:"policy,omitzero"`
 	FeaturePackages []FeaturePackage `json:"feature_packages,omitempty"`
 	CreditPackages  []CreditPackage  `json:"credit_packages,omitempty"`

@@ -2,6 +2,7 @@ package rest
 
 import (
 	"encoding/json"
+	"fmt"
 	"maps"
 	"net/http"
 	"reflect"
@@ -95,7 +96,7 @@ func (a *API) serveDocument() http.HandlerFunc {
 	}
 }
 
-// finish says what huma cannot tell from the types. It leaves alone the schemas that validate requests.
+// finish says what huma cannot tell from the types. It leaves alone all that validates a request.
 func finish(document *huma.OpenAPI) {
 	registry, inputs := document.Components.Schemas, map[string]bool{}
 	for _, item := range document.Paths {
@@ -113,12 +114,22 @@ func finish(document *huma.OpenAPI) {
 	}
 	for name, schema := range registry.Map() {
 		if inputs[schemasPath+name] {
+			describeDefaults(schema)
 			continue
 		}
 		if _, isMap := schema.AdditionalProperties.(*huma.Schema); !isMap {
 			schema.AdditionalProperties = nil // later versions add fields to answers
 		}
 		allowNull(schema, registry.TypeFromRef(schemasPath+name))
+	}
+}
+
+// describeDefaults puts a request's defaults in words, because openapi-typescript makes a field that has one required.
+func describeDefaults(schema *huma.Schema) {
+	for _, p := range schema.Properties {
+		if p.Default != nil {
+			p.Description, p.Default = strings.TrimSpace(fmt.Sprintf("%s (by default %v)", p.Description, p.Default)), nil
+		}
 	}
 }
 
