@@ -131,7 +131,12 @@ func (c *Client) try(ctx context.Context, call *call, decode decoder) attempt {
 		ctx, cancel = context.WithTimeout(ctx, c.timeout)
 		defer cancel()
 	}
-	response, body, err := c.exchange(ctx, call)
+	var body []byte
+	response, err := c.send(ctx, call)
+	if err == nil {
+		defer func() { _ = response.Body.Close() }()
+		body, err = io.ReadAll(io.LimitReader(response.Body, maxAnswer))
+	}
 	if err != nil {
 		return attempt{err: fmt.Errorf("%w: %w", ErrUnavailable, err)}
 	}
@@ -145,14 +150,14 @@ func (c *Client) try(ctx context.Context, call *call, decode decoder) attempt {
 	return a
 }
 
-func (c *Client) exchange(ctx context.Context, call *call) (*http.Response, []byte, error) {
+func (c *Client) send(ctx context.Context, call *call) (*http.Response, error) {
 	address := c.base + call.path
 	if len(call.query) > 0 {
 		address += "?" + call.query.Encode()
 	}
 	request, err := http.NewRequestWithContext(ctx, call.method, address, bytes.NewReader(call.body))
 	if err != nil {
-		return nil, nil, err
+		return nil, err
 	}
 	request.Header.Set("Authorization", "Bearer "+c.key)
 	request.Header.Set("User-Agent", "regrade-go")
@@ -163,11 +168,5 @@ func (c *Client) exchange(ctx context.Context, call *call) (*http.Response, []by
 		request.Header.Set("Idempotency-Key", call.key)
 		request.GetBody = nil // or net/http would resend it unseen, and hide that a try may have been acted on
 	}
-	response, err := c.http.Do(request)
-	if err != nil {
-		return nil, nil, err
-	}
-	defer func() { _ = response.Body.Close() }()
-	body, err := io.ReadAll(io.LimitReader(response.Body, maxAnswer))
-	return response, body, err
+	return c.http.Do(request)
 }

@@ -45,7 +45,7 @@ type Entry struct {
 	CreatedAt time.Time `json:"created_at"`
 }
 
-const creditsRoute = "/accounts/{account}/credits"
+const creditsRoute = "/accounts/{account}/credits" //nolint:gosec // credits, not credentials
 
 // SpendRequest takes credits.
 type SpendRequest struct {
