@@ -68,6 +68,7 @@ func TestDeletingAnAccountEndsBillingAndLeavesOnlyFigures(t *testing.T) {
 		s.get("/api/v1/accounts?status=deleted").has(`{"items": [{"name": null, "email": null, "subscription": null, "payment_method": null,
 			"seats": {"used": 0}, "credits": {"available": 0, "held": 0}, "deleted_at": "2027-04-01T00:00:00Z"}]}`)
 		s.put(kept, `{"name": "Back"}`).fails(404, "account_not_found")
+		s.put("/api/v1/partners/reseller", `{"name": "Reseller", "plans": [], "payer": %q}`, s.get(kept).text("id")).fails(422, "invalid_input").says("payer")
 
 		s.settle(waiting.text("payment_id"), "paid").has(`{"status": "refunded"}`)
 		s.on("2027-07-01")

@@ -7,9 +7,11 @@ package document
 
 import (
 	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"reflect"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -110,7 +112,30 @@ func parse(data []byte) (*node, error) {
 	} else if trimmed[0] == '{' || trimmed[0] == '[' {
 		return parseJSON(text)
 	}
-	return parseYAML(text)
+	root, err := parseYAML(text)
+	if err != nil {
+		return nil, cmp.Or(lookalike(text), err)
+	}
+	return root, nil
+}
+
+var (
+	noBreakSpace = regexp.MustCompile(`^[ -]*([\w"'-]+:)?\x{a0}`)
+	slashComment = regexp.MustCompile(`^\s*/[/*]`)
+)
+
+// lookalike names a cause that cannot be seen, or that the parser only trips over lines later.
+func lookalike(text []byte) error {
+	number := 0
+	for line := range bytes.Lines(text) {
+		switch number++; {
+		case noBreakSpace.Match(line):
+			return syntaxError(number, "a no-break space, as pasted from a web page, stands where YAML needs a plain one")
+		case slashComment.Match(line):
+			return syntaxError(number, "JSON has no comments, and YAML's start with #")
+		}
+	}
+	return nil
 }
 
 // decodeText turns what editors save into UTF-8 with plain line ends.

@@ -117,6 +117,11 @@ func TestTextThatIsNoDocument(t *testing.T) {
 	}
 }
 
+func TestACauseThatCannotBeSeenIsNamed(t *testing.T) {
+	wantFault(t, "id:\u00a0a\nparts: []\n", "line 1: a no-break space")
+	wantFault(t, "// prices\n{\n\"id\": \"a\"\n}", "line 1: JSON has no comments")
+}
+
 func TestDeepNestingIsRefused(t *testing.T) {
 	var stairs strings.Builder
 	for n := range 200 {

@@ -117,3 +117,22 @@ func TestYenReachTheProviderAsTheyAre(t *testing.T) {
 		n.stands("yen, balance 0, paid 725", "charge 725 JPY")
 	})
 }
+
+func TestTwoCallsThatStayUnansweredAreEachAskedOnce(t *testing.T) {
+	onBoth(t, func(t *testing.T, n *node) {
+		var payments []string
+		for _, price := range []string{"basic", "pro"} {
+			link := buy(price)
+			link.Payment = billing.PayByLink
+			payments = append(payments, n.changes(admin, link, billing.AwaitingPayment).Payment)
+		}
+		n.on("2027-04-02T00:00:00Z")
+		n.bank.refundErr = errors.New("timeout")
+		for _, payment := range payments {
+			n.must(n.SettleSandbox(t.Context(), admin, payment, billing.Paid))
+		}
+		n.on("2027-04-02T00:01:00Z")
+		n.must(nil, n.Sweep(t.Context()))
+		n.stands("free, balance 0", "refund 1000 USD, refund 1900 USD, refund 1000 USD, refund 1900 USD")
+	})
+}

@@ -117,14 +117,15 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		return p, err
 	}
 	w.isNew = isNew
+	answered := false
 	if p.answer != nil {
 		payment, err := tx.Payment(ctx, id, p.call.Payment)
 		if err != nil {
 			return p, err
 		}
-		w.Answer(*p.call, payment, *p.answer)
+		answered = w.Answer(*p.call, payment, *p.answer)
 	}
-	moved := !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
+	moved := answered || !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
 
 	call, blocked := w.DueCall()
 	switch {
