@@ -36,6 +36,8 @@ func CheckID(id string) string {
 	switch {
 	case strings.TrimSpace(id) == "":
 		return "must not be empty"
+	case id == "/":
+		return "must not be a slash alone, which no route can name"
 	case !utf8.ValidString(id):
 		return "must be valid UTF-8"
 	case utf8.RuneCountInString(id) > MaxID:
