@@ -21,6 +21,7 @@ type Account struct {
 	Overrides     Overrides          `json:"overrides,omitzero"`
 	Balances      map[string]int64   `json:"balances"`       // by currency; positive is in the customer's favour
 	PaymentMethod *PaymentMethod     `json:"payment_method"` // nil if none is saved
+	Tag           string             `json:"tag"`            // never reused, even if the id is
 	Version       int64              `json:"version"`        // rises with every write
 	CreatedAt     time.Time          `json:"created_at"`
 	EraseAt       time.Time          `json:"erase_at,omitzero"` // of a suspended account

@@ -11,13 +11,14 @@ import (
 
 // Event is one thing that happened.
 type Event struct {
-	ID        string          `json:"id"`
-	Type      string          `json:"type"`              // such as "subscription.changed"
-	Account   string          `json:"account,omitempty"` // "" for the catalog, partners and keys
-	Version   int64           `json:"version,omitempty"` // the account's after the write; a lower one is older news
-	Key       string          `json:"key,omitempty"`     // the id of the API key that caused it; "" when time or a payer did
-	CreatedAt time.Time       `json:"created_at"`
-	Data      json.RawMessage `json:"data"` // an object, whose fields depend on the type
+	ID         string          `json:"id"`
+	Type       string          `json:"type"`                  // such as "subscription.changed"
+	Account    string          `json:"account,omitempty"`     // "" for the catalog, partners and keys
+	AccountTag string          `json:"account_tag,omitempty"` // the account's Tag; versions compare only within one
+	Version    int64           `json:"version,omitempty"`     // the account's after the write; a lower one is older news
+	Key        string          `json:"key,omitempty"`         // the id of the API key that caused it; "" when time or a payer did
+	CreatedAt  time.Time       `json:"created_at"`
+	Data       json.RawMessage `json:"data"` // an object, whose fields depend on the type
 }
 
 // Events reads a page of what has happened, oldest first. Its NextCursor is

@@ -99,9 +99,11 @@ func TestAChecksAnswerFollowsEveryWriteAtOnce(t *testing.T) {
 		check := func(feature string) reply { return s.get(account("acme", "entitlements", feature)) }
 		check("sso").fails(404, "account_not_found")
 		s.customer("acme", "")
-		check("sso").equals(`{"allowed": false, "value": false, "reason": "not_in_plan"}`)
+		check("sso").equals(`{"allowed": false, "value": false, "reason": "not_in_plan",
+			"upgrade": {"plan": "pro", "price": "pro-monthly", "currency": "USD", "amount": 4990, "interval_months": 1}}`)
 		check("projects?quantity=3").equals(`{"allowed": true, "value": 3}`)
-		check("projects?quantity=4").equals(`{"allowed": false, "value": 3, "reason": "limit_exceeded"}`)
+		check("projects?quantity=4").equals(`{"allowed": false, "value": 3, "reason": "limit_exceeded",
+			"upgrade": {"plan": "basic", "price": "basic-monthly", "currency": "USD", "amount": 1000, "interval_months": 1}}`)
 		check("teleport").equals(`{"allowed": false, "value": null, "reason": "unknown_feature"}`)
 
 		s.change("acme", `{"price": "scale-monthly"}`).is(201)
@@ -110,7 +112,8 @@ func TestAChecksAnswerFollowsEveryWriteAtOnce(t *testing.T) {
 		check("models?item=private").equals(`{"allowed": false, "value": ["small", "large"], "reason": "item_not_included"}`)
 
 		s.put("/api/v1/catalog", strings.Replace(shop, "projects: -1, models: [small, large]}", "projects: 7, models: [small, large]}", 1)).is(200)
-		check("projects?quantity=8").equals(`{"allowed": false, "value": 7, "reason": "limit_exceeded"}`)
+		check("projects?quantity=8").equals(`{"allowed": false, "value": 7, "reason": "limit_exceeded",
+			"upgrade": {"plan": "basic", "price": "basic-monthly", "currency": "USD", "amount": 1000, "interval_months": 1}}`)
 
 		s.post(account("acme", "cancel"), `{}`).is(200)
 		s.on("2027-04-30T23:59:59Z")

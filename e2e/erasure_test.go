@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 )
@@ -87,6 +88,33 @@ func TestDeletingAnAccountEndsBillingAndLeavesOnlyFigures(t *testing.T) {
 	})
 }
 
+func TestALongHistoryIsErasedWholeAndItsEventsKeepTheirTag(t *testing.T) {
+	onBoth(t, func(t *testing.T, s *server) {
+		const spends = 2300 // more than one transaction moves
+		reseller := s.as(s.partner("reseller", "scale"))
+		tag := reseller.put(account("user"), `{}`).is(201).text("tag")
+		id := s.get("/api/v1/accounts").text("items.0.id")
+		reseller.change("user", `{"price": "scale-monthly"}`).is(201)
+		for round := range spends / 100 {
+			answered(t, atOnce(100, func(i int) reply {
+				return reseller.with("Idempotency-Key", fmt.Sprint(round, "-", i)).post(account("user", "credits/spend"), `{"amount": 1, "reason": "private-reason"}`)
+			}), "map[200:100]")
+		}
+		kept := reseller.delete(account("user")).is(204).header.Get("Content-Location")
+		if n := len(s.all(kept + "/credits/ledger")); n != spends {
+			t.Errorf("%d entries are kept", n)
+		}
+		s.get(kept+"/audit?limit=1").has(`{"items": [{"type": "account.deleted", "account_tag": %q, "data": {"former_id": %q}}]}`, tag, id)
+		if reseller.put(account("user"), `{}`).is(201).text("tag") == tag {
+			t.Error("the new account has the old one's tag")
+		}
+		reseller.get(account("user", "credits/ledger")).has(`{"items": []}`)
+		if s.stop(); strings.Contains(storedText(t, s.location), "private-") {
+			t.Error("the database still holds a reason")
+		}
+	})
+}
+
 func TestDeletingIsRefusedWhileTheAccountIsInUse(t *testing.T) {
 	onBoth(t, func(_ *testing.T, s *server) {
 		app, reseller := s.as(s.key("app")), s.as(s.partner("reseller", "basic"))
@@ -100,7 +128,14 @@ func TestDeletingIsRefusedWhileTheAccountIsInUse(t *testing.T) {
 
 		s.customer("payer", "")
 		s.put("/api/v1/partners/reseller", `{"name": "Reseller", "plans": [], "payer": "payer"}`).is(200)
-		s.delete(account("payer")).fails(409, "in_use").says("reseller")
+		once := s.with("Idempotency-Key", "refused")
+		once.delete(account("payer")).fails(409, "in_use").says("reseller")
+		if r := app.delete(account("payer")).fails(409, "in_use"); strings.Contains(r.body, "reseller") {
+			s.t.Errorf("an app key learns of a partner: %s", r.body)
+		}
+		s.put("/api/v1/partners/reseller", `{"name": "Reseller", "plans": []}`).is(200)
+		once.delete(account("payer")).fails(409, "in_use")
+		s.get(account("payer")).is(200)
 
 		s.customer("slow", "")
 		s.settle(s.change("slow", `{"price": "basic-monthly", "payment": "link"}`).text("payment_id"), "pending")

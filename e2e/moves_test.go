@@ -100,6 +100,42 @@ func TestAMoveToAnotherIntervalKeepsFurtherSeatsAndCanBeCalledOff(t *testing.T) 
 	})
 }
 
+func TestAMoveFromAFreePriceChargesNobodyWhoHasLeftOrIsBuyingSomethingElse(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		for _, id := range []string{"suspended", "cancelling", "link-before", "link-after"} {
+			s.customer(id, "")
+		}
+		s.on("2027-04-30T12:00:00Z")
+		siviClient(s, adminKey).post("/delete-user", `{"abstractUserId": "suspended"}`).is(200)
+		const link = `{"price": "pro-monthly", "payment": "link"}`
+		before := s.change("link-before", link).is(201).text("payment_id")
+		id := s.post("/api/v1/moves", `{"from": "free", "to": "basic-monthly"}`).is(201).text("id")
+		s.awaitMove(id, "scheduled").has(`{"pending": 3, "blocked": 1}`)
+		after := s.change("link-after", link).is(201).text("payment_id")
+		s.as(s.key("app")).post(account("cancelling", "cancel"), `{}`).is(200)
+
+		s.on("2027-05-01T01:00:00Z")
+		s.settle(before, "paid").has(`{"status": "refunded"}`)
+		s.settle(after, "paid").has(`{"status": "refunded"}`)
+		for customer, invoices := range map[string]string{"suspended": ``, "cancelling": ``, "link-before": `{"total": 1000}`, "link-after": `{"total": 1000}`} {
+			s.get(account(customer, "invoices")).has(`{"items": [` + invoices + `]}`)
+		}
+	})
+}
+
+func TestAPlanThatAMoveLeadsToCannotBeDeleted(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		plan := s.genniaPlan("Lite", 500)
+		s.customer("acme", "basic-monthly")
+		id := s.post("/api/v1/moves", `{"from": "basic-monthly", "to": %q}`, plan).is(201).text("id")
+		s.gennia().delete(genniaPlans + "/" + plan).is(400).says(id)
+		s.awaitMove(id, "scheduled")
+		s.gennia().delete(genniaPlans + "/" + plan).is(400).says(id)
+		s.delete("/api/v1/moves/" + id).is(204)
+		s.gennia().delete(genniaPlans + "/" + plan).is(204)
+	})
+}
+
 func TestAMoveSurvivesAKill(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *server) {
 		const accounts = 1200

@@ -58,10 +58,16 @@ func TestAStatementAddsUpToThePartnersInvoices(t *testing.T) {
 		s.post(settlements, `{"to": "2027-05-01", "amounts": {"USD": 2995}}`).fails(409, "statement_changed").says("725 JPY")
 		id := s.post(settlements, `{"to": "2027-05-01", "amounts": {"USD": 2995, "JPY": 725}, "reference": "Wire 7"}`).is(201).has(`{"invoices": 3}`).text("id")
 		s.post(settlements, `{"to": "2027-05-01"}`).fails(409, "nothing_due")
+		once := s.with("Idempotency-Key", "refused")
+		once.post("/api/v1/partners/other/settlements", `{"from": "2027-05-02"}`).fails(409, "nothing_due")
 		reseller.get(statement).has(`{"lines": [{"status": "settled", "settlement": %q}, {}, {}, {"status": "due"}, {"status": "due"}],
 			"totals": [{"due": 725, "settled": 725}, {"due": 1000, "settled": 2995}]}`, id)
 		s.post(settlements, `{}`).is(201).has(`{"invoices": 2, "amounts": {"USD": 1000, "JPY": 725}}`)
 		reseller.get(settlements).has(`{"items": [{"invoices": 2}, {"reference": "Wire 7"}]}`)
+
+		s.on("2027-05-02")
+		buy(other, "three", "pro-monthly")
+		once.post("/api/v1/partners/other/settlements", `{"from": "2027-05-02"}`).fails(409, "nothing_due")
 	})
 }
 

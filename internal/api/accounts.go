@@ -23,6 +23,7 @@ type AccountPath struct {
 // Account is all that a product needs to know of an account, in one read.
 type Account struct {
 	ID            string                          `json:"id"`
+	Tag           string                          `json:"tag" doc:"Random, and never reused even if the id is. It starts the numbers of the account's invoices."`
 	Name          *string                         `json:"name"`
 	Email         *string                         `json:"email"`
 	Partner       *string                         `json:"partner"`
@@ -99,7 +100,7 @@ type PaymentMethod struct {
 
 func (h handlers) account(c engine.Caller, v engine.View) Account {
 	a := Account{
-		ID: c.NameOf(v.Account), Name: orNull(v.Name), Email: orNull(v.Email), Partner: orNull(v.Partner), ExternalID: orNull(v.ExternalID),
+		ID: c.NameOf(v.Account), Tag: v.Tag, Name: orNull(v.Name), Email: orNull(v.Email), Partner: orNull(v.Partner), ExternalID: orNull(v.ExternalID),
 		Seats: Seats{v.Members, v.SeatLimit()},
 		Credits: Credits{Available: v.Credits.Available(), Held: v.Credits.Held(), Unlimited: v.Unlimited, NextRefill: calendar.Optional(v.RefillsAt),
 			SpendingCap: v.Credits.Cap, LowBalance: v.LowBalance},

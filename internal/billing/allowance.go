@@ -12,8 +12,9 @@ import (
 // Cut remembers a refill cycle that was cut short. Until it would have ended,
 // a change brings only the credits beyond what that cycle gave.
 type Cut struct {
-	Until time.Time `json:"until"`
-	Peak  int64     `json:"peak"`
+	Until     time.Time `json:"until"`
+	Peak      int64     `json:"peak"`
+	TakenBack int64     `json:"taken_back,omitempty"` // the round whose unspent allowance does not count
 }
 
 // LeftPrice is a paid price that an upgrade left in mid-cycle. Plans that tie are
@@ -90,6 +91,7 @@ func (b *Book) takeBackAllowance() {
 	c := &b.Credits
 	b.cutCycle()
 	c.Cut.Peak, c.Peak = max(0, c.Cut.Peak-c.Allowance), 0
+	c.Cut.TakenBack = c.Round
 	b.expireAllowance(0)
 }
 

@@ -14,7 +14,7 @@ const (
 // period is unpaid or when is Now. Only an admin may ask for Now.
 func (b *Book) Cancel(actor Actor, when When) error {
 	s := b.Subscription
-	if s == nil || s.Free() && s.Terms.Price == b.env.Catalog.DefaultPrice {
+	if s == nil || s.Free() && s.Move == nil && s.Terms.Price == b.env.Catalog.DefaultPrice {
 		return refuse(Blocker{Code: NoSubscription, Message: "The account has no subscription to cancel."})
 	}
 	blockers := b.standing(actor)
@@ -35,10 +35,14 @@ func (b *Book) Cancel(actor Actor, when When) error {
 			bill := b.bill(b.env, s.Terms.Currency, []Line{credit}, s.Payer)
 			b.issuePaid(ForCancellation, bill, s.Payer, calendar.Period{Start: b.now, End: s.Ends()}, "")
 		}
-		if !s.trialing() {
-			b.takeBackAllowance()
+		if s.trialing() {
+			b.endSubscription(endedByCancelling)
+			break
 		}
+		before := b.Credits.owned()
+		b.takeBackAllowance()
 		b.endSubscription(endedByCancelling)
+		b.warnIfLow(before)
 	case !s.CancelAtPeriodEnd:
 		s.CancelAtPeriodEnd = true
 		b.announce(SubscriptionCanceling, nil)
@@ -47,8 +51,10 @@ func (b *Book) Cancel(actor Actor, when When) error {
 }
 
 func (b *Book) endSubscription(reason string) {
+	before := b.Credits.owned()
 	b.closeSubscription(reason)
 	b.returnToDefault()
+	b.warnIfLow(before)
 }
 
 func (b *Book) closeSubscription(reason string) {

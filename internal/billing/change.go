@@ -147,7 +147,9 @@ func (b *Book) moved(old *Subscription, c *Change) {
 	default:
 		b.announceChange(old, c)
 	}
+	before := b.Credits.owned()
 	b.moveAllowance(old, c)
+	b.warnIfLow(before)
 }
 
 func (b *Book) useCoupon(c *Change) {

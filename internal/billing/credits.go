@@ -153,6 +153,8 @@ func (c *Credits) putBack(draw Draw, now time.Time) (expired int64) {
 			c.add(kept, part.ExpiresAt)
 		case part.Allowance && draw.Round == c.Round:
 			c.Allowance += kept
+		case part.Allowance && draw.Round == c.Cut.TakenBack:
+			c.Cut.Peak, kept = max(0, c.Cut.Peak-kept), 0
 		case part.Allowance && draw.Round == c.Round-1:
 			kept = min(kept, c.Room)
 			c.Allowance, c.Room = c.Allowance+kept, c.Room-kept

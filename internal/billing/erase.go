@@ -65,7 +65,7 @@ func (b *Book) Restore() {
 }
 
 // Erase ends the account's billing at once, with no credit, and forgets who it
-// was. The id goes too, since it may be an email, and is then free to be used again.
+// was. The id has to go too, since it may be an email: see Vacating.
 func (b *Book) Erase(actor Actor) error {
 	err := b.mayEnd(actor)
 	if err == nil {
@@ -86,11 +86,23 @@ func (b *Book) erase() {
 	if b.Credits = (Credits{}); gone > 0 {
 		b.record(Entry{Kind: Expiry, Amount: -gone})
 	}
-	b.ID = ErasedPrefix + strings.ToLower(b.Tag)
 	b.Name, b.Email, b.ExternalID, b.SecretHash = "", "", "", ""
 	b.Members, b.Method, b.Overrides, b.Suspension, b.ErasedAt = 0, nil, Overrides{}, nil, b.now
-	b.emit(AccountDeleted, facts{})
+	deleted := facts{}
+	if b.Partner != "" {
+		deleted["former_id"] = b.ID // generated, so it names nobody
+	}
+	b.emit(AccountDeleted, deleted)
 }
+
+// KeptID is the id under which the account is kept once it has been erased.
+func (a *Account) KeptID() string { return ErasedPrefix + strings.ToLower(a.Tag) }
+
+// Vacating reports whether the account is erased but still has its old id, as it does until its history has been moved.
+func (a *Account) Vacating() bool { return !a.ErasedAt.IsZero() && a.ID != a.KeptID() }
+
+// Vacate gives up the old id.
+func (b *Book) Vacate() { b.ID = b.KeptID() }
 
 // eraseAt waits for a payment that is under way, which must find its account as it was.
 func (a *Account) eraseAt() time.Time {

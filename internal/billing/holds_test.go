@@ -102,6 +102,19 @@ func TestCrossingTheLowMarkAndRunningOutEachRaiseOneEvent(t *testing.T) {
 	expect(acme, "depleted", len(acme.eventTimes(CreditsDepleted)), 2)
 }
 
+func TestLosingThePlanRaisesRunningOutOnce(t *testing.T) {
+	for _, when := range []When{Now, PeriodEnd} {
+		acme := newStory(t, "default_price: null").buys("pro").does(cancel(ByAdmin, when)).on("2025-08-01").hasCredits(0)
+		expect(acme, "depleted", len(acme.eventTimes(CreditsDepleted)), 1)
+	}
+}
+
+func TestCreditsHeldAtACancellationCountOnlyIfTheyAreSpent(t *testing.T) {
+	acme := newStory(t, "default_price: null").buys("pro")
+	hold := acme.holds(1000, time.Hour)
+	acme.does(cancel(ByAdmin, Now)).does(settle(hold, 300)).hasCredits(0).buys("pro").hasCredits(700)
+}
+
 // Whatever is held, settled, reversed or left to expire, each entry follows from
 // the one before, and the account never has more than it was given and did not spend.
 func TestTheLedgerAddsUpThroughHoldsAndReversals(t *testing.T) {

@@ -79,7 +79,7 @@ func (a *Account) moveBlocker(env Env, move Move) *Blocker {
 	}
 	plan := env.Catalog.Plan(to.Plan)
 	switch {
-	case s.CancelAtPeriodEnd || s.Terms.Billing != catalog.Recurring:
+	case s.CancelAtPeriodEnd || a.Suspension != nil || s.Terms.Billing != catalog.Recurring:
 		return block(NotRenewing, "The subscription is not going to renew. Move it again if it is resumed.")
 	case s.Scheduled != nil && s.Scheduled.Target.Terms.Price != s.Terms.Price:
 		return block(ChangeIsScheduled, "The account is already leaving for %q. Move it again if that is undone.", s.Scheduled.Target.Terms.Price)
@@ -119,6 +119,11 @@ func (b *Book) ScheduleMove(move Move) {
 	}
 	b.Subscription.Move = &move
 	b.recordMove(&move, MovePending, MoveScheduled)
+	// A link from a free price could outlast the period until now, when the next one may be billed.
+	if w, end := b.Waiting, b.Subscription.Period.End; w != nil && end.Before(w.Payment.ExpiresAt) {
+		w.Payment.ExpiresAt = end
+		b.recordPayment(&w.Payment)
+	}
 }
 
 // DropMove takes the account out of a move that has not landed.

@@ -111,7 +111,7 @@ func (b *Book) wait(c *Change) {
 
 // binds reports whether a change holds only for as long as the running period does.
 func (s *Subscription) binds(c *Change) bool {
-	return s != nil && (!s.Free() || s.Scheduled != nil || c.Effect != restarts && c.Effect != tries)
+	return s != nil && (!s.Free() || s.Scheduled != nil || s.Move != nil || c.Effect != restarts && c.Effect != tries)
 }
 
 // dropWaiting ends the waiting change, if there is one, as Void or Expired.

@@ -9,6 +9,9 @@ import (
 
 // DueAt is when something next happens to the account by itself, or zero if nothing will.
 func (a *Account) DueAt() time.Time {
+	if a.Vacating() {
+		return a.ErasedAt
+	}
 	due, _ := a.nextStep()
 	for _, call := range a.Calls {
 		due = calendar.Earliest(due, call.At)

@@ -30,7 +30,16 @@ func (ed *Editing) accountsUsing(ctx context.Context, kind catalog.Kind, id stri
 	if kind != catalog.KindPlan {
 		return nil, nil
 	}
-	// Arrivals come first, so that a change that lands between the two counts is in the second.
+	// Moves and arrivals come first, so that one that lands between the counts is in the last.
+	moves, err := ed.r.LiveMoves(ctx)
+	if err != nil {
+		return nil, err
+	}
+	for _, move := range moves {
+		if move.Terms.Plan == id {
+			users = append(users, fmt.Sprintf("the move %s leads to it", move.ID))
+		}
+	}
 	arriving := 0
 	for _, price := range ed.Catalog.PricesUnder(kind, id) {
 		n, err := ed.r.Arrivals(ctx, price)

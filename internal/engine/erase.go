@@ -12,7 +12,7 @@ import (
 func (e *Engine) Suspend(ctx context.Context, c Caller, account string) error {
 	_, err := manage(ctx, e, c, account, operation[struct{}]{name: "suspend",
 		run: func(ctx context.Context, w *writing) (struct{}, error) {
-			if err := w.checkUnused(ctx); err != nil || w.Suspension != nil {
+			if err := w.checkUnused(ctx, c); err != nil || w.Suspension != nil {
 				return struct{}{}, err
 			}
 			return struct{}{}, w.Suspend(c.actor())
@@ -34,18 +34,22 @@ func (e *Engine) Restore(ctx context.Context, c Caller, account string) error {
 func (e *Engine) Erase(ctx context.Context, c Caller, account string) (string, error) {
 	return manage(ctx, e, c, account, operation[string]{name: "erase", suspended: true,
 		run: func(ctx context.Context, w *writing) (string, error) {
-			if err := w.checkUnused(ctx); err != nil {
+			if err := w.checkUnused(ctx, c); err != nil {
 				return "", err
 			}
 			err := w.Erase(c.actor())
-			return w.ID, err
+			return w.KeptID(), err
 		}})
 }
 
-func (w *writing) checkUnused(ctx context.Context) error {
+func (w *writing) checkUnused(ctx context.Context, c Caller) error {
 	partners, err := w.tx.PartnersPaidBy(ctx, w.ID)
-	if err == nil && len(partners) > 0 {
+	switch {
+	case err != nil || len(partners) == 0:
+		return err
+	case c.Role != Admin:
+		return fault.New(fault.Conflict, "in_use", "The account pays for a partner. Ask an admin to give that another payer first.")
+	default:
 		return fault.New(fault.Conflict, "in_use", "The account pays for the partner %s. Give that another payer first.", strings.Join(partners, ", "))
 	}
-	return err
 }

@@ -73,7 +73,7 @@ func (e *Engine) movePage(ctx context.Context, move store.Move) (store.Move, err
 
 // visit reads the move in the account's own transaction, so that none is scheduled after it was called off.
 func (w *writing) visit(ctx context.Context, id string) error {
-	move, err := w.tx.Move(ctx, id)
+	move, err := w.tx.PinMove(ctx, id)
 	if err != nil {
 		return err
 	}

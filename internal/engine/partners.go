@@ -60,11 +60,11 @@ func checkPartner(ctx context.Context, s *sharing, p store.Partner) error {
 		require(s.catalog.CreditPackage(id) != nil, fmt.Sprintf("credit_packages[%d]", i), "there is no credit package %q", id)
 	}
 	if p.Payer != nil {
-		payer, err := s.Account(ctx, *p.Payer)
-		if err != nil && !errors.Is(err, store.ErrNotFound) {
+		payer, err := s.LockAccount(ctx, *p.Payer) // or it could be erased meanwhile, and its id reused
+		if err != nil {
 			return err
 		}
-		require(err == nil && visitor.sees(payer), "payer", "there is no account %q", *p.Payer)
+		require(visitor.sees(payer.Account), "payer", "there is no account %q", *p.Payer)
 	}
 	if fields != nil {
 		return fault.BadInput(fields...)

@@ -47,6 +47,9 @@ func replay[R any](ctx context.Context, tx *store.Tx, slot replySlot, now time.T
 		reused := fault.BadField("Idempotency-Key", "was used for another request within the last 24 hours")
 		reused.Code = "idempotency_key_reused"
 		return reused
+	case reply.Conflict != nil:
+		p.stage, p.refusal = done, &fault.Error{Kind: fault.Conflict, Code: reply.Conflict.Code, Message: reply.Conflict.Message}
+		return nil
 	case reply.Result == nil:
 		p.stage, p.refusal = done, reply.Refusal
 		return nil
@@ -58,13 +61,21 @@ func replay[R any](ctx context.Context, tx *store.Tx, slot replySlot, now time.T
 	return json.Unmarshal(reply.Result, &p.result)
 }
 
+// isRefusal reports whether an error is an answer to a well-formed request, which a repeat must get again.
+func isRefusal(err error) bool {
+	_, byRules := errors.AsType[*billing.Refusal](err)
+	return byRules || fault.Is(err, fault.Conflict)
+}
+
 // saveReply keeps a result or a refusal. Bad input is not kept, so a mended request can use its key again.
 func saveReply[R any](tx *store.Tx, slot replySlot, now time.Time, p progress[R]) (err error) {
 	if slot.keyHash == "" || p.stage == catchingUp {
 		return nil
 	}
-	reply := store.Reply{RequestHash: slot.requestHash, ExpiresAt: now.Add(replyLifetime), Unfinished: p.stage == charging}
-	if reply.Refusal, _ = errors.AsType[*billing.Refusal](p.refusal); reply.Refusal == nil {
+	reply := store.Reply{RequestHash: slot.requestHash, ExpiresAt: now.Add(replyLifetime), Unfinished: p.stage == charging, Outlasts: p.vacating}
+	if conflict, ok := errors.AsType[*fault.Error](p.refusal); ok {
+		reply.Conflict = &store.Conflict{Code: conflict.Code, Message: conflict.Message}
+	} else if reply.Refusal, _ = errors.AsType[*billing.Refusal](p.refusal); reply.Refusal == nil {
 		if reply.Result, err = json.Marshal(p.result); err != nil {
 			return err
 		}

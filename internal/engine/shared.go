@@ -45,7 +45,10 @@ func writeShared[R any](ctx context.Context, e *Engine, c Caller, name string, r
 			return err
 		}
 		s.catalog, s.webhooks = current.catalog, current.webhooks
-		if p.result, err = run(ctx, s); err != nil {
+		if p.result, err = run(ctx, s); isRefusal(err) {
+			p.refusal = err
+			tx.Discard()
+		} else if err != nil {
 			return err
 		}
 		p.stage = done
@@ -54,7 +57,7 @@ func writeShared[R any](ctx context.Context, e *Engine, c Caller, name string, r
 	if err != nil {
 		return result, err
 	}
-	return p.result, nil
+	return p.result, p.refusal
 }
 
 func (s *sharing) emit(kind billing.EventType, data map[string]any) {

@@ -43,7 +43,7 @@ func (e *Engine) Run(ctx context.Context) {
 	}
 	every(sweepEvery, "the sweep", e.Sweep)
 	every(sweepEvery, "moving subscribers", e.runMoves)
-	every(pruneEvery, "pruning idempotency keys", e.prune)
+	every(pruneEvery, "pruning", e.prune)
 	if e.store.Shared() {
 		every(staleness, "reading the settings", e.refresh)
 	}
@@ -87,10 +87,22 @@ func (e *Engine) background() *errgroup.Group {
 	return &group
 }
 
-func (e *Engine) prune(ctx context.Context) (err error) {
-	for pruned := prunePage; pruned == prunePage && err == nil; {
+func (e *Engine) prune(ctx context.Context) error {
+	return cmp.Or(
+		e.inPages(ctx, func(ctx context.Context, tx *store.Tx, limit int) (int, error) {
+			return tx.PruneReplies(ctx, e.Now(), limit)
+		}),
+		e.inPages(ctx, func(ctx context.Context, tx *store.Tx, limit int) (int, error) {
+			return tx.PruneDeliveries(ctx, time.Now(), limit)
+		}),
+	)
+}
+
+// inPages repeats a deletion, a transaction at a time so that other writes come between, until it finds less than a page.
+func (e *Engine) inPages(ctx context.Context, remove func(ctx context.Context, tx *store.Tx, limit int) (int, error)) (err error) {
+	for removed := prunePage; removed == prunePage && err == nil; {
 		err = e.transact(ctx, "", func(ctx context.Context, tx *store.Tx) (err error) {
-			pruned, err = tx.PruneReplies(ctx, e.Now(), prunePage)
+			removed, err = remove(ctx, tx, prunePage)
 			return err
 		})
 	}

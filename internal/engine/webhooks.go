@@ -138,7 +138,7 @@ func (e *Engine) RotateWebhookSecret(ctx context.Context, c Caller, id string, o
 	})
 }
 
-// DeleteWebhook stops a webhook for good, and drops its log.
+// DeleteWebhook stops a webhook for good.
 func (e *Engine) DeleteWebhook(ctx context.Context, c Caller, id string) error {
 	_, err := writeShared(ctx, e, c, "delete webhook", id, func(ctx context.Context, s *sharing) (struct{}, error) {
 		_, err := s.Webhook(ctx, id)
@@ -149,7 +149,10 @@ func (e *Engine) DeleteWebhook(ctx context.Context, c Caller, id string) error {
 		}
 		return struct{}{}, missing(err, "webhook", id)
 	})
-	return err
+	if err != nil {
+		return err
+	}
+	return e.inPages(context.WithoutCancel(ctx), func(ctx context.Context, tx *store.Tx, limit int) (int, error) { return tx.DropJobs(ctx, id, limit) })
 }
 
 // Webhooks lists the webhooks. Only an admin may, since an address often holds a token.

@@ -1,9 +1,9 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
-	"errors"
 	"fmt"
 	"time"
 
@@ -47,11 +47,12 @@ type writing struct {
 
 // progress is how far a write has come between its transactions.
 type progress[R any] struct {
-	stage   stage
-	result  R
-	refusal error
-	call    *billing.Call   // to make before the next transaction
-	answer  *billing.Result // what came of it
+	stage    stage
+	result   R
+	refusal  error
+	vacating bool            // the account is erased, and its history still has to be moved
+	call     *billing.Call   // to make before the next transaction
+	answer   *billing.Result // what came of it
 }
 
 type stage int
@@ -81,7 +82,10 @@ func write[R any](ctx context.Context, e *Engine, c Caller, id string, op operat
 			return result, err
 		}
 		if p = next; p.stage == done {
-			return p.result, p.refusal
+			if p.vacating {
+				err = e.catchUp(context.WithoutCancel(ctx), id)
+			}
+			return p.result, cmp.Or(ignoreMissing(err), p.refusal)
 		}
 		if p.call != nil {
 			ctx = context.WithoutCancel(ctx) // money may move now, so see it through even if the caller leaves
@@ -129,6 +133,11 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 
 	call, blocked := w.DueCall()
 	switch {
+	case w.Vacating() && op.run == nil && !moved:
+		if moved, err = tx.MoveHistory(ctx, id, w.KeptID()); moved {
+			w.Vacate()
+			p.stage = done
+		}
 	case blocked && (call.IsRefund() || call.Payment != op.paid || p.stage != catchingUp):
 	case p.stage == charging:
 		if op.finish != nil {
@@ -148,11 +157,11 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 			}
 		}
 	}
-	if _, refused := errors.AsType[*billing.Refusal](err); err != nil && !refused {
+	if err != nil && !isRefusal(err) {
 		return p, err
 	}
 
-	p.refusal, p.call, p.answer = err, nil, nil
+	p.refusal, p.call, p.answer, p.vacating = err, nil, nil, moved && w.Vacating()
 	if call, due := w.DueCall(); due && p.stage != done {
 		p.call = &call
 	}

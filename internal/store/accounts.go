@@ -72,8 +72,7 @@ func (tx *Tx) LockAccount(ctx context.Context, id string) (*Locked, error) {
 func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects, webhooks []Webhook) {
 	a, was := l.Account, l.columns
 	is := columnsOf(a)
-	erased := l.id != "" && l.id != a.ID
-	if erased {
+	if l.id != "" && l.id != a.ID {
 		tx.rename(l.id, a.ID)
 	}
 	if l.id == "" {
@@ -107,9 +106,7 @@ func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects, webhooks []Webhoo
 	}
 	tx.countCoupons(l.coupons, a.Coupons())
 	tx.deliver(a, effects.Events, webhooks)
-	if tx.saveRecords(a, effects); erased {
-		tx.forget(a.ID)
-	}
+	tx.saveRecords(a, effects)
 }
 
 // Account reads an account as it was last saved.

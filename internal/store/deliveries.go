@@ -9,6 +9,7 @@ import (
 	"github.com/riverqueue/river"
 
 	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/calendar"
 )
 
 // DeliveryStatus is how a delivery stands.
@@ -50,6 +51,19 @@ type DeliveryJob struct {
 // Kind implements river.JobArgs.
 func (DeliveryJob) Kind() string { return "delivery" }
 
+// deliveryExpiry is when the log forgets a delivery that is queued or tried now.
+func deliveryExpiry() int64 { return time.Now().Add(30 * calendar.Day).Unix() }
+
+// PruneDeliveries deletes up to limit deliveries that expired before now, and says how many.
+func (tx *Tx) PruneDeliveries(ctx context.Context, now time.Time, limit int) (int, error) {
+	return tx.count(ctx, stmt("DELETE FROM deliveries WHERE seq IN (SELECT seq FROM deliveries WHERE expires_at < $1 LIMIT $2) RETURNING 1", seconds(now), limit))
+}
+
+// DropJobs deletes up to limit of the jobs that wait for a webhook, and says how many.
+func (tx *Tx) DropJobs(ctx context.Context, webhook string, limit int) (int, error) {
+	return tx.count(ctx, stmt("DELETE FROM river_job WHERE id IN (SELECT id FROM river_job WHERE queue = $1 AND state <> 'running' LIMIT $2) RETURNING 1", webhook, limit))
+}
+
 func (tx *Tx) deliver(a *billing.Account, events []billing.Event, webhooks []Webhook) {
 	for _, w := range webhooks {
 		for _, e := range events {
@@ -57,9 +71,9 @@ func (tx *Tx) deliver(a *billing.Account, events []billing.Event, webhooks []Web
 				continue
 			}
 			d := Delivery{ID: "dlv_" + strings.ToLower(rand.Text()), Webhook: w.ID, Status: DeliveryPending, Attempts: []Attempt{},
-				Event: Event{ID: e.ID, Type: string(e.Type), Version: a.Version, Key: e.Key, CreatedAt: e.CreatedAt}}
-			tx.save("INSERT INTO deliveries (id, account_id, webhook, status, type, data, document) VALUES ($1, $2, $3, $4, $5, $6, $7)",
-				d.ID, a.ID, w.ID, string(d.Status), d.Event.Type, tx.encode(e.Data), tx.encode(d))
+				Event: Event{ID: e.ID, Type: string(e.Type), AccountTag: a.Tag, Version: a.Version, Key: e.Key, CreatedAt: e.CreatedAt}}
+			tx.save("INSERT INTO deliveries (id, account_id, webhook, status, expires_at, type, data, document) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)",
+				d.ID, a.ID, w.ID, string(d.Status), deliveryExpiry(), d.Event.Type, tx.encode(e.Data), tx.encode(d))
 			tx.enqueue(d)
 		}
 	}
@@ -72,7 +86,7 @@ func (tx *Tx) enqueue(d Delivery) {
 // UpdateDelivery saves how a delivery stands. What erasing an account changes is in columns of its own, and is left alone.
 func (tx *Tx) UpdateDelivery(d Delivery) {
 	d.Event.Account, d.Event.Data = "", nil
-	tx.save("UPDATE deliveries SET status = $1, document = $2 WHERE id = $3", string(d.Status), tx.encode(d), d.ID)
+	tx.save("UPDATE deliveries SET status = $1, expires_at = $2, document = $3 WHERE id = $4", string(d.Status), deliveryExpiry(), tx.encode(d), d.ID)
 }
 
 // Replay starts a delivery again, with a full set of tries.
@@ -117,5 +131,9 @@ func (r Reader) delivery(ctx context.Context, id, lock string) (d Delivery, err 
 
 // Deliveries lists a webhook's deliveries with one status, or with "" any.
 func (r Reader) Deliveries(ctx context.Context, webhook string, status DeliveryStatus, want Range) (Page[Delivery], error) {
-	return page(ctx, r, stmt(deliveryColumns+"webhook = $1 AND ($2 = '' OR status = $2)", webhook, string(status)), "seq", want, scanDelivery)
+	s := stmt(deliveryColumns+"webhook = $1", webhook)
+	if status != "" {
+		s = stmt(s.sql+" AND status = $2", webhook, string(status))
+	}
+	return page(ctx, r, s, "seq", want, scanDelivery)
 }

@@ -1,27 +1,51 @@
 package store
 
-// ownedTables hold rows that belong to an account and outlive its erasure.
-var ownedTables = []string{"changes", "invoices", "payments", "credit_entries", "balance_entries", "events", "deliveries", "move_accounts"}
+import "context"
 
-// rename moves an account's history to the id that it gets when it is erased.
-func (tx *Tx) rename(from, to string) {
-	tx.save("UPDATE accounts SET id = $1 WHERE id = $2", to, from)
-	for _, table := range ownedTables {
-		tx.save("UPDATE "+table+" SET account_id = $1 WHERE account_id = $2", to, from)
+// erasePage bounds the rows of each table that one transaction moves, so that
+// erasing an account with a long history does not hold up other writes.
+const erasePage = 2000
+
+// MoveHistory moves part of an erased account's long tables to the id under
+// which it is kept, and reports whether that was the last of them. On the way it
+// drops the text that a caller wrote, which may name a person. Every figure stays.
+//
+// Unlike a save it acts at once, which is harmless: it is right whatever becomes of the write.
+func (tx *Tx) MoveHistory(ctx context.Context, from, to string) (finished bool, err error) {
+	const nameless = "data = CASE WHEN type LIKE 'member.%' THEN '{}' ELSE data END"
+	move := func(table, key, set string) statement {
+		return stmt("UPDATE "+table+" SET account_id = $3, "+set+onePage(table, key, ""), from, erasePage, to)
 	}
-	tx.save("DELETE FROM members WHERE account_id = $1", from)
-	tx.save("DELETE FROM replies WHERE account_id = $1", from)
+	finished = true
+	for _, s := range []statement{
+		move("credit_entries", "serial", "document = "+tx.db.without("reason")),
+		move("events", "seq", nameless),
+		move("deliveries", "seq", nameless),
+		stmt("DELETE FROM members"+onePage("members", "id", ""), from, erasePage),
+		stmt("DELETE FROM replies"+onePage("replies", "key_hash", ` AND document NOT LIKE '{"outlasts":%'`), from, erasePage),
+	} {
+		n, err := tx.count(ctx, s)
+		if err != nil {
+			return false, err
+		}
+		finished = finished && n < erasePage
+	}
+	return finished, nil
 }
 
-// forget removes from an account's history the text that a caller wrote, which may name a person. Every figure stays.
-func (tx *Tx) forget(account string) {
-	strip := func(table string, path ...string) {
-		tx.save("UPDATE "+table+" SET document = "+tx.db.without(path...)+" WHERE account_id = $1 AND document LIKE $2", account, `%"`+path[len(path)-1]+`"%`)
-	}
-	strip("changes", "request", "return_url")
-	strip("payments", "return_url")
-	strip("credit_entries", "reason")
-	for _, table := range []string{"events", "deliveries"} {
-		tx.save("UPDATE "+table+" SET data = '{}' WHERE account_id = $1 AND type LIKE 'member.%'", account)
+// onePage limits a statement to a page of the rows of the account $1.
+func onePage(table, key, and string) string {
+	return " WHERE account_id = $1 AND " + key + " IN (SELECT " + key + " FROM " + table + " WHERE account_id = $1" + and + " LIMIT $2) RETURNING 1"
+}
+
+// rename moves what MoveHistory leaves, which is a few rows for each period.
+func (tx *Tx) rename(from, to string) {
+	tx.save("UPDATE accounts SET id = $1 WHERE id = $2", to, from)
+	for _, rest := range []string{
+		"changes SET document = " + tx.db.without("request", "return_url") + ",",
+		"payments SET document = " + tx.db.without("return_url") + ",",
+		"invoices SET", "balance_entries SET", "move_accounts SET",
+	} {
+		tx.save("UPDATE "+rest+" account_id = $1 WHERE account_id = $2", to, from)
 	}
 }

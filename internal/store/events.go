@@ -10,13 +10,14 @@ import (
 
 // Event is one thing that happened, as it is kept and served.
 type Event struct {
-	ID        string          `json:"id"`
-	Type      string          `json:"type"`
-	Account   string          `json:"account,omitempty"`
-	Version   int64           `json:"version,omitempty" doc:"The account's version after the write; a lower one is older news"`
-	Key       string          `json:"key,omitempty" doc:"The key that caused it; absent when time or a payer did"`
-	CreatedAt time.Time       `json:"created_at"`
-	Data      json.RawMessage `json:"data"`
+	ID         string          `json:"id"`
+	Type       string          `json:"type"`
+	Account    string          `json:"account,omitempty"`
+	AccountTag string          `json:"account_tag,omitempty" doc:"The account's tag, which outlives its id. Versions compare only within one tag."`
+	Version    int64           `json:"version,omitempty" doc:"The account's version after the write; a lower one is older news"`
+	Key        string          `json:"key,omitempty" doc:"The key that caused it; absent when time or a payer did"`
+	CreatedAt  time.Time       `json:"created_at"`
+	Data       json.RawMessage `json:"data"`
 }
 
 // Position is a place in the stream of all events. The zero value is its start.
@@ -34,7 +35,9 @@ func scanEvent(row scanner, at *Position) (e Event, err error) {
 	var created int64
 	var data []byte
 	err = row.Scan(&at.Seq, &at.Batch, &e.ID, &e.Type, &e.Account, &e.Version, &e.Key, &created, &data)
-	e.CreatedAt, e.Data = instant(created), data
+	if e.CreatedAt, e.Data = instant(created), data; e.Account != "" {
+		e.AccountTag, _ = billing.SplitID(e.ID)
+	}
 	return e, err
 }
 

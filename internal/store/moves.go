@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/regrade/regrade/internal/billing"
@@ -55,6 +56,23 @@ func (tx *Tx) saveMoveRecord(account string, m billing.MoveRecord) {
 // Move reads one move.
 func (r Reader) Move(ctx context.Context, id string) (Move, error) {
 	return document[Move](ctx, r, stmt("SELECT document FROM moves WHERE id = $1", id))
+}
+
+// PinMove is Move, and keeps the move from being called off until the transaction ends.
+func (tx *Tx) PinMove(ctx context.Context, id string) (Move, error) {
+	return document[Move](ctx, tx.Reader, stmt("SELECT document FROM moves WHERE id = $1"+strings.Replace(tx.db.forUpdate(), "UPDATE", "SHARE", 1), id))
+}
+
+// LiveMoves lists the moves that may still land on an account.
+func (r Reader) LiveMoves(ctx context.Context) (moves []Move, err error) {
+	s := stmt(`SELECT seq, document FROM moves WHERE phase = $1
+		OR phase = $2 AND EXISTS (SELECT 1 FROM move_accounts WHERE move = moves.id AND state = $3) ORDER BY seq`, string(Scheduling), string(Scheduled), string(billing.MovePending))
+	err = r.conn.query(ctx, s, func(row scanner) error {
+		move, err := scanDocument[Move](row, new(int64))
+		moves = append(moves, move)
+		return err
+	})
+	return moves, err
 }
 
 // Moves lists the moves: with unfinished, only those that still have accounts to visit.

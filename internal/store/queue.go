@@ -35,6 +35,9 @@ type Tx struct {
 
 func (tx *Tx) save(sql string, args ...any) { tx.saves = append(tx.saves, statement{sql, args}) }
 
+// Discard drops what has been saved so far, for a write that is refused and has only its reply to keep.
+func (tx *Tx) Discard() { tx.saves, tx.jobs, tx.committed = nil, nil, nil }
+
 // OnCommit runs f once the write is on disk. Writes to one account run theirs in order.
 func (tx *Tx) OnCommit(f func()) { tx.committed = append(tx.committed, f) }
 

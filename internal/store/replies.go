@@ -13,9 +13,18 @@ type Reply struct {
 	RequestHash string    `json:"-"`
 	ExpiresAt   time.Time `json:"-"`
 
+	// Outlasts keeps the reply to the write that erased the account. It comes first, where MoveHistory looks for it.
+	Outlasts   bool             `json:"outlasts,omitempty"`
 	Result     json.RawMessage  `json:"result,omitempty"`
 	Refusal    *billing.Refusal `json:"refusal,omitempty"`
+	Conflict   *Conflict        `json:"conflict,omitempty"`
 	Unfinished bool             `json:"unfinished,omitempty"` // the write is made, and its charge has not come back
+}
+
+// Conflict is a refusal that does not come from the billing rules.
+type Conflict struct {
+	Code    string `json:"code"`
+	Message string `json:"message"`
 }
 
 // Reply reads the reply to a key, unless it has expired by now.
@@ -37,12 +46,7 @@ func (tx *Tx) SaveReply(account, keyHash string, reply Reply) {
 }
 
 // PruneReplies deletes up to limit replies that expired before now, and says how many.
-func (tx *Tx) PruneReplies(ctx context.Context, now time.Time, limit int) (pruned int, err error) {
-	s := stmt(`DELETE FROM replies WHERE expires_at < $1 AND (account_id, key_hash) IN
-		(SELECT account_id, key_hash FROM replies WHERE expires_at < $1 LIMIT $2) RETURNING 1`, seconds(now), limit)
-	err = tx.conn.query(ctx, s, func(scanner) error {
-		pruned++
-		return nil
-	})
-	return pruned, err
+func (tx *Tx) PruneReplies(ctx context.Context, now time.Time, limit int) (int, error) {
+	return tx.count(ctx, stmt(`DELETE FROM replies WHERE expires_at < $1 AND (account_id, key_hash) IN
+		(SELECT account_id, key_hash FROM replies WHERE expires_at < $1 LIMIT $2) RETURNING 1`, seconds(now), limit))
 }

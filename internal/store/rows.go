@@ -40,6 +40,15 @@ func (r Reader) one(ctx context.Context, s statement, into ...any) error {
 	return err
 }
 
+// count says how many rows a statement returns.
+func (r Reader) count(ctx context.Context, s statement) (n int, err error) {
+	err = r.conn.query(ctx, s, func(scanner) error {
+		n++
+		return nil
+	})
+	return n, err
+}
+
 // document reads the one document that a query selects.
 func document[T any](ctx context.Context, r Reader, s statement) (value T, err error) {
 	var text []byte

@@ -51,13 +51,15 @@ func (r Reader) Booked(ctx context.Context, partner string, from, to time.Time, 
 	return booked, err
 }
 
-// SaveSettlement adds a settlement and marks the invoices that it covers. It finds
-// each through its account's tag, which stays the same if the account is erased meanwhile.
+// SaveSettlement adds a settlement and marks the invoices that it covers. Erasing
+// an account gives its invoices another account_id, so it locks each account by
+// its tag first, in a statement of its own: the next one then sees the id that holds.
 func (tx *Tx) SaveSettlement(s Settlement, invoices []string) {
 	tx.save("INSERT INTO settlements (partner, document) VALUES ($1, $2)", s.Partner, tx.encode(s))
 	for _, id := range invoices {
 		tag, serial := billing.SplitID(id)
-		tx.save("UPDATE invoices SET settlement = $1 WHERE account_id = (SELECT id FROM accounts WHERE tag = $2 "+tx.db.forUpdate()+") AND serial = $3", s.ID, tag, serial)
+		tx.save("SELECT 1 FROM accounts WHERE tag = $1"+tx.db.forUpdate(), tag)
+		tx.save("UPDATE invoices SET settlement = $1 WHERE account_id = (SELECT id FROM accounts WHERE tag = $2) AND serial = $3", s.ID, tag, serial)
 	}
 }
 

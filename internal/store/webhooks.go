@@ -53,11 +53,9 @@ func (tx *Tx) SaveWebhook(w Webhook) string {
 	return tx.retagWebhooks()
 }
 
-// DeleteWebhook removes a webhook with its log and its waiting jobs, and returns the new tag of them all.
+// DeleteWebhook removes a webhook, and returns the new tag of them all. Its log is left to expire.
 func (tx *Tx) DeleteWebhook(id string) string {
 	tx.save("DELETE FROM webhooks WHERE id = $1", id)
-	tx.save("DELETE FROM deliveries WHERE webhook = $1", id)
-	tx.save("DELETE FROM river_job WHERE queue = $1 AND state <> 'running'", id)
 	return tx.retagWebhooks()
 }
 

@@ -162,12 +162,15 @@ CREATE TABLE deliveries (
     account_id TEXT    NOT NULL,
     webhook    TEXT    NOT NULL,
     status     TEXT    NOT NULL,
+    expires_at INTEGER NOT NULL, -- by the wall clock, also on a sandbox
     type       TEXT    NOT NULL, -- of the event
     data       TEXT    NOT NULL, -- of the event
     document   TEXT    NOT NULL
 ) STRICT;
 CREATE INDEX deliveries_by_webhook ON deliveries (webhook, seq);
+CREATE INDEX deliveries_by_status ON deliveries (webhook, status, seq);
 CREATE INDEX deliveries_by_account ON deliveries (account_id);
+CREATE INDEX deliveries_by_expiry ON deliveries (expires_at);
 
 CREATE TABLE replies (
     account_id   TEXT    NOT NULL,
