@@ -148,7 +148,11 @@ func TestCatalogRetiringKeepsSubscribersRenewing(t *testing.T) {
 		s.get("/api/v1/plans/pro").has(`{"subscribers": 1, "prices": [{"subscribers": 1}, {"subscribers": 0}, {}]}`).catalogTagged(before)
 		s.get("/api/v1/coupons/LAUNCH25").has(`{"uses": 1}`)
 
-		s.delete("/api/v1/plans/basic").is(204)
+		s.catalogKept(func() {
+			s.delete("/api/v1/plans/basic").fails(409, "in_use").says("1 account has a subscription")
+			s.delete("/api/v1/prices/pro-monthly").fails(409, "in_use").says("1 account has a subscription")
+		})
+		s.patch("/api/v1/plans/basic", `{"status": "inactive"}`).is(200)
 		s.delete("/api/v1/credit-packages/basic-credits").is(204)
 		s.change("late", `{"price": "basic-monthly"}`).fails(409, "plan_inactive")
 		s.on("2027-05-01")

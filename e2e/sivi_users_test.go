@@ -60,6 +60,7 @@ func TestSiviCreditLimitCapsSpending(t *testing.T) {
 		spend(1).fails(409, "spending_cap_reached")
 		siviLimit(sivi, 10).is(200)
 		siviLimit(first, 0).is(200)
+		siviUpdate(sivi, "acme", "basic").has(`{"body": {"availableCredits": "10"}}`)
 		spend(10).is(200)
 		spend(1).fails(409, "spending_cap_reached")
 		siviLimit(sivi, -1).is(200)

@@ -119,23 +119,47 @@ func (s shelf[V]) patch(ctx context.Context, h handlers, c engine.Caller, in *Pi
 	})
 }
 
-// retire has no body to find fault with, so what the catalog objects to is a refusal.
+// retire is refused while anything uses the piece. Setting the status with PATCH is the way that lets subscribers stay.
 func (s shelf[V]) retire(ctx context.Context, h handlers, c engine.Caller, in *PieceEdit) error {
-	_, err := s.patch(ctx, h, c, in, []byte(`{"status": "inactive"}`))
-	invalid, ok := errors.AsType[*fault.Error](err)
-	if !ok {
+	body, err := document.Parse([]byte(`{"status": "inactive"}`))
+	if err != nil {
 		return err
 	}
-	var users []string
-	for _, f := range invalid.Fields {
-		if f.Code == catalog.InUse || f.Code == catalog.DefaultInactive {
-			users = append(users, f.Message)
+	saved, err := engine.EditCatalog(ctx, h.engine, c, "retire "+s.kind.Noun(), in, func(ctx context.Context, ed *engine.Editing) (saved savedPiece[V], err error) {
+		old, err := s.unchanged(ed.Catalog, in)
+		if err != nil {
+			return saved, err
+		}
+		var piece V
+		if _, err := body.Patch(&piece, old); err != nil {
+			return saved, err
+		}
+		users, err := objections(s.save(ed, piece))
+		if err != nil {
+			return saved, err
+		}
+		if saved.Versioned, err = s.show(ctx, ed.Usage, ed.Catalog, s.id(piece)); err != nil {
+			return saved, err
+		}
+		return saved, ed.CheckRetired(ctx, s.kind, s.id(piece), users)
+	})
+	_, err = tagged(ctx, saved.Versioned, err)
+	return err
+}
+
+// objections turns what the catalog has against retiring a piece into the names of its users: there is no body to find fault with.
+func objections(err error) (users []string, _ error) {
+	if invalid, ok := errors.AsType[*fault.Error](err); ok {
+		for _, f := range invalid.Fields {
+			if f.Code == catalog.InUse || f.Code == catalog.DefaultInactive {
+				users = append(users, f.Message)
+			}
 		}
 	}
-	if users == nil {
-		return err
+	if users != nil {
+		return users, nil
 	}
-	return fault.New(fault.Conflict, catalog.InUse, "The %s is in use: %s.", s.kind.Noun(), strings.Join(users, "; "))
+	return nil, err
 }
 
 // unchanged is the piece that an edit is for, if it is still as the caller read it.

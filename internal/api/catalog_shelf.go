@@ -126,7 +126,7 @@ func (s shelf[V]) pieceRoutes(h handlers) {
 	})
 
 	retire := s.route("retire", http.MethodDelete, one, "Retire a "+noun)
-	retire.Detail = "It becomes inactive, and those who have it keep it. For the default price, or a package of an active plan, the answer is 409."
+	retire.Detail = "It becomes inactive. For the default price, a plan or price with subscribers, or a package of an active plan, the answer is 409."
 	rest.Handle(h.API, retire, func(ctx context.Context, c engine.Caller, in *PieceEdit) (rest.Nothing, error) {
 		return rest.Nothing{}, s.retire(ctx, h, c, in)
 	})

@@ -57,13 +57,18 @@ func (d *decision) checkMove() {
 
 func (d *decision) checkSeats() {
 	used, allowed, lands := d.account.Members, d.Target.Seats, d.at
-	if d.Effect == schedules {
+	// Asking for fewer than the price includes gets those, but is still a wish to shrink, and a scheduled change may take it up.
+	fewer := d.Request.Seats != nil && *d.Request.Seats < allowed
+	if fewer {
+		allowed = *d.Request.Seats
+	}
+	if d.Effect == schedules || fewer && d.keptSchedule() != nil {
 		lands = d.current.Ends()
 	}
 	if override := d.account.Overrides.Seats; override.holdsAt(lands) {
 		allowed = max(allowed, override.Limit)
 	}
-	if d.Quote.Type != None && used > allowed {
+	if (d.Quote.Type != None || fewer) && used > allowed {
 		d.block(*tooFewSeats(used, allowed))
 	}
 }

@@ -56,7 +56,7 @@ type Part struct {
 	ExpiresAt time.Time `json:"expires_at,omitzero"`
 }
 
-// Available is how many credits can be spent now.
+// Available is how many credits the account has that are not held.
 func (c *Credits) Available() int64 {
 	available := c.Allowance + c.Lasting
 	for _, lot := range c.Lots {
@@ -64,6 +64,16 @@ func (c *Credits) Available() int64 {
 	}
 	return available
 }
+
+// Spendable is what is available, as far as the spending cap allows.
+func (c *Credits) Spendable() int64 {
+	if c.Cap == nil {
+		return c.Available()
+	}
+	return min(c.Available(), c.underCap())
+}
+
+func (c *Credits) underCap() int64 { return max(0, *c.Cap-c.Spent-c.Held()) }
 
 // UnlimitedCredits reports whether the account's plan lets every spend through.
 func (a *Account) UnlimitedCredits(c *catalog.Catalog) bool {
@@ -109,7 +119,7 @@ func (b *Book) draw(kind EntryKind, amount int64, reason string) (Entry, error) 
 			Message: fmt.Sprintf("This needs %d credits and the account has %d. Add credits, upgrade, or wait for the refill.", amount, available)})
 	}
 	if c.Cap != nil {
-		if left := max(0, *c.Cap-c.Spent-c.Held()); amount > left {
+		if left := c.underCap(); amount > left {
 			blockers = append(blockers, Blocker{Code: SpendingCapReached, CreditsNeeded: &amount, CreditsAvailable: &left,
 				Message: fmt.Sprintf("This needs %d credits, and the cap of %d leaves %d in this cycle. Raise the cap or wait for the next cycle.", amount, *c.Cap, left)})
 		}

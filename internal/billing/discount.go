@@ -65,7 +65,9 @@ func (d *Discount) off(list money.Amount, terms Terms, anchor, start time.Time) 
 	if d.Duration != catalog.Repeating {
 		return d.Off(list, 1, 1)
 	}
-	return d.Off(list, min(calendar.MonthsBegun(anchor, start, d.Until), terms.IntervalMonths), terms.IntervalMonths)
+	covered, perMonth := calendar.MonthsUntil(anchor, start, d.Until)
+	whole := perMonth * int64(terms.IntervalMonths)
+	return d.Off(list, min(covered, whole), whole)
 }
 
 // Coupons lists the codes of which the account holds a use: those it has used,

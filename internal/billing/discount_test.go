@@ -94,3 +94,9 @@ func TestAnExtensionCannotTakeTheCodeThatItsScheduledChangeHolds(t *testing.T) {
 	acme.refused(acme.tries("", extend, coupon("SINGLE")), CouponInvalid)
 	acme.buys("", extend, coupon("QUARTER")).billed(charge(20700))
 }
+
+func TestARepeatingCouponGainsNoTimeFromANewPeriod(t *testing.T) {
+	// Half off until 1 September. On 17 August, 15 of the 31 days of the new period's first month are left: 100000 × ½ × 15/31 ÷ 12.
+	acme := newStory(t).buys("basic", coupon("THREE")).on("2025-08-17").buys("basic-yearly")
+	expect(acme, "discount", acme.invoice().Lines[1].Discount, 2016)
+}

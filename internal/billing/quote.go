@@ -129,16 +129,17 @@ func (d *decision) aim() error {
 	} else if r.Seats != nil {
 		t.Seats = *r.Seats
 	}
-	if r.Seats != nil && t.Seats > t.Terms.seatsFor(t.Seats) {
+	wanted, kept := t.Seats, d.keptSchedule()
+	t.Seats = t.Terms.seatsFor(wanted)
+	if r.Seats != nil && wanted > t.Seats && (kept == nil || kept.Target.Terms.SeatAmount == nil) {
 		return fault.BadField("seats", "the price %q has %d and sells no further seats", t.Terms.Price, t.Terms.IncludedSeats)
 	}
-	t.Seats = t.Terms.seatsFor(t.Seats)
-	err := t.Terms.checkSeats(t.Seats)
-	if kept := d.keptSchedule(); kept != nil && err == nil {
-		err = kept.Target.Terms.checkSeats(t.Seats)
+	err := t.Terms.checkSeats(wanted)
+	if kept != nil && err == nil {
+		err = kept.Target.Terms.checkSeats(wanted)
 	}
 	if err != nil {
-		return fault.BadField("seats", "with %d seats %v", t.Seats, err)
+		return fault.BadField("seats", "with %d seats %v", wanted, err)
 	}
 	return nil
 }

@@ -17,7 +17,7 @@ func (d *decision) joinSchedule() {
 		return
 	}
 	joined := kept.Target
-	joined.Seats = joined.Terms.seatsFor(d.Target.Seats)
+	joined.Seats = joined.Terms.seatsFor(*d.Request.Seats)
 	if coupon := d.Target.Coupon; coupon != nil {
 		if cause := checkCouponFits(d.env.Catalog.Coupon(coupon.Code), joined.Terms, joined.Seats); cause != "" {
 			d.blockf(CouponInvalid, "The coupon %q %s. Use another code or leave it out.", coupon.Code, cause)
@@ -38,7 +38,7 @@ func (scheduled *Change) survives(c *Change) *Change {
 	case scheduled.Target.Terms.Price == c.Target.Terms.Price:
 		return nil
 	}
-	seats := scheduled.Target.Terms.seatsFor(c.Target.Seats)
+	seats := scheduled.Target.Terms.seatsFor(*c.Request.Seats)
 	if seats == scheduled.Target.Seats {
 		return scheduled
 	}

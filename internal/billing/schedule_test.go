@@ -75,3 +75,18 @@ func TestNamingAPriceUndoesACancellation(t *testing.T) {
 func TestCancellingNowPutsTheUnusedValueOnTheBalance(t *testing.T) {
 	newStory(t).buys("pro").on("2025-06-13").does(cancel(ByAdmin, Now)).isOn("free", Active).hasBalance(12000).invoiced(20000, -12000)
 }
+
+func TestAScheduledPriceTakesTheSeatsAskedForNotThoseOfTheCurrentPrice(t *testing.T) {
+	acme := newStory(t).buys("team").adds(6).buys("pro").buys("", seats(7))
+	acme.refused(acme.tries("", seats(5)), TooFewSeats)
+	acme.on("2025-07-01").hasSeats(7).invoiced(30000, 22000)
+
+	// Basic sells no further seats, but the price that is coming does.
+	globex := newStory(t).buys("basic").buys("pro", when(PeriodEnd)).buys("", seats(7)).hasSeats(3)
+	globex.on("2025-07-01").hasSeats(7).invoiced(10000, 22000)
+}
+
+func TestAskingForFewerSeatsThanAreInUseIsRefusedEvenIfThePriceIncludesEnough(t *testing.T) {
+	acme := newStory(t).buys("pro").adds(4)
+	acme.refused(acme.tries("", seats(2)), TooFewSeats).buys("", seats(4)).as(None, Unchanged).hasSeats(5)
+}

@@ -31,9 +31,12 @@ func MonthsSince(anchor, t time.Time) int {
 	return months
 }
 
-// MonthsBegun counts the months of the anchor's calendar that begin in [from, until).
-func MonthsBegun(anchor, from, until time.Time) int {
-	return max(0, MonthsSince(anchor, until.Add(-time.Second))-MonthsSince(anchor, from.Add(-time.Second)))
+// MonthsUntil measures the time from a boundary of the anchor to until, in the
+// anchor's months, as the fraction n ÷ per. A month that has only begun counts by its seconds.
+func MonthsUntil(anchor, boundary, until time.Time) (n, per int64) {
+	last := PeriodAt(anchor, 1, until)
+	whole := int64(MonthsSince(anchor, until) - MonthsSince(anchor, boundary))
+	return (whole+1)*last.Seconds() - last.SecondsLeft(until), last.Seconds()
 }
 
 // Period includes its start and excludes its end. One with a zero End is for life.

@@ -67,14 +67,17 @@ func TestTheZoneOfAnAnchorDoesNotMoveItsBoundaries(t *testing.T) {
 	}
 }
 
-func TestMonthsBegunFollowsTheAnchor(t *testing.T) {
-	anchor, until := at(t, "2025-01-31T00:00:00Z"), at(t, "2025-04-30T00:00:00Z")
-	for from, want := range map[string]int{
-		"2025-01-31T00:00:00Z": 3, "2025-02-28T00:00:00Z": 2, "2025-03-31T00:00:00Z": 1,
-		"2025-04-30T00:00:00Z": 0, "2025-09-30T00:00:00Z": 0,
+func TestMonthsUntilFollowsTheAnchor(t *testing.T) {
+	anchor := at(t, "2025-01-31T00:00:00Z")
+	for _, c := range []struct {
+		from, until string
+		n, per      int64
+	}{
+		{"2025-01-31", "2025-04-30", 3, 1}, {"2025-02-28", "2025-04-30", 2, 1}, {"2025-04-30", "2025-04-30", 0, 1},
+		{"2025-02-28", "2025-04-15", 3, 2}, {"2025-01-31", "2025-02-07", 1, 4},
 	} {
-		if got := MonthsBegun(anchor, at(t, from), until); got != want {
-			t.Errorf("from %s: %d months, want %d", from, got, want)
+		if n, per := MonthsUntil(anchor, at(t, c.from+"T00:00:00Z"), at(t, c.until+"T00:00:00Z")); n*c.per != c.n*per {
+			t.Errorf("from %s to %s: %d/%d months, want %d/%d", c.from, c.until, n, per, c.n, c.per)
 		}
 	}
 }

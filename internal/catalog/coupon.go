@@ -59,11 +59,11 @@ func (r Reduction) AppliesTo(plan string, currency money.Currency) bool {
 
 // Off is the discount on a list value when part of its whole period is
 // covered. It is rounded once and never exceeds the value.
-func (r Reduction) Off(value money.Amount, part, whole int) money.Amount {
+func (r Reduction) Off(value money.Amount, part, whole int64) money.Amount {
 	if r.AmountOff > 0 {
-		return min(value, r.AmountOff.Share(int64(part), int64(whole)))
+		return min(value, r.AmountOff.Share(part, whole))
 	}
-	return value.Share(int64(r.PercentOff)*int64(part), int64(money.Whole)*int64(whole))
+	return value.Share(int64(r.PercentOff)*part, int64(money.Whole)*whole)
 }
 
 // CouponByUUID is the coupon with this UUID, or nil.

@@ -4,8 +4,10 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/regrade/regrade/internal/catalog"
+	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/store"
 )
 
@@ -24,6 +26,23 @@ func (ed *Editing) Delete(ctx context.Context, kind catalog.Kind, id string) err
 		ed.Catalog, ed.differences = next, append(ed.differences, difference)
 	}
 	return err
+}
+
+// CheckRetired refuses retiring a thing that has the given users, or a plan or price that accounts are on.
+func (ed *Editing) CheckRetired(ctx context.Context, kind catalog.Kind, id string, users []string) error {
+	if kind == catalog.KindPlan || kind == catalog.KindPrice {
+		n, err := ed.Subscribers(ctx, ed.Catalog, kind, id)
+		if err != nil {
+			return err
+		}
+		if n > 0 {
+			users = append(users, accountsHave(n)+" a subscription to it (move them first, or set its status to inactive, which lets them go on renewing)")
+		}
+	}
+	if len(users) == 0 {
+		return nil
+	}
+	return fault.New(fault.Conflict, catalog.InUse, "The %s is in use: %s.", kind.Noun(), strings.Join(users, "; "))
 }
 
 func (ed *Editing) accountsUsing(ctx context.Context, kind catalog.Kind, id string) (users []string, err error) {

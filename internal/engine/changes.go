@@ -29,7 +29,7 @@ type Changed struct {
 	SubscribedAt time.Time      `json:"subscribed_at,omitzero"`
 	PeriodStart  time.Time      `json:"period_start,omitzero"`
 	PeriodEnd    time.Time      `json:"period_end,omitzero"` // zero for life
-	Available    int64          `json:"available,omitempty"` // credits
+	Available    int64          `json:"available,omitempty"` // credits that can be spent now
 	Unlimited    bool           `json:"unlimited,omitempty"`
 	// Allowance and AllowanceUnlimited are those of the plan that the change leads to.
 	Allowance          int64 `json:"allowance,omitempty"`
@@ -37,7 +37,7 @@ type Changed struct {
 }
 
 func (w *writing) changed(change billing.Change) Changed {
-	c := Changed{Change: change, SubscribedAt: w.SubscribedAt, Available: w.Credits.Available(), Unlimited: w.UnlimitedCredits(w.catalog)}
+	c := Changed{Change: change, SubscribedAt: w.SubscribedAt, Available: w.Credits.Spendable(), Unlimited: w.UnlimitedCredits(w.catalog)}
 	if s := w.Subscription; s != nil {
 		c.Status, c.PeriodStart, c.PeriodEnd = s.Status, s.Period.Start, s.Ends()
 	}
