@@ -17,10 +17,12 @@ var (
 	everyField []byte // sets fields that no real account has together
 	//go:embed testdata/waiting.json
 	waitingAccount []byte
+	//go:embed testdata/deals.json
+	deals []byte // holds, a move, overrides and a suspension
 )
 
 func TestTheStoredFormIsFrozen(t *testing.T) {
-	for _, stored := range [][]byte{everyField, waitingAccount} {
+	for _, stored := range [][]byte{everyField, waitingAccount, deals} {
 		var account Account
 		if err := json.Unmarshal(stored, &account); err != nil {
 			t.Fatal(err)

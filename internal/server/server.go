@@ -10,6 +10,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"runtime"
 	"time"
 
 	"github.com/regrade/regrade/internal/api"
@@ -61,6 +62,10 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 
 // Serve answers requests and does the background work until ctx ends, then finishes what is in flight.
 func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, log *slog.Logger) error {
+	// The live heap is small and requests make much garbage, so the collector would run all the
+	// time. These bytes count towards its target, but are never touched and take no memory themselves.
+	defer runtime.KeepAlive(make([]byte, 24<<20))
+
 	routes := Routes(e, log)
 	noSniff, noStore := []string{"nosniff"}, []string{"no-store"}
 	server := &http.Server{

@@ -16,7 +16,7 @@ import (
 	"github.com/pressly/goose/v3"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
-	_ "modernc.org/sqlite" // registers the driver
+	driver "modernc.org/sqlite"
 )
 
 // sqlite is one connection that writes, beside a pool that reads.
@@ -49,6 +49,7 @@ func openSQLite(ctx context.Context, path string, serve bool) (_ database, err e
 		}
 	}
 
+	_, _ = driver.Fdatasync(true) // as durable as fsync and quicker; where there is none, fsync stays
 	file := "file:" + (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath() + "?_pragma=busy_timeout(10000)"
 	// FULL makes a commit wait for the disk. Checkpoints are rarer than by default, as each one stalls the writer.
 	const writing = "&_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8000)&_pragma=secure_delete(true)"
