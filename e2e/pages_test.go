@@ -42,6 +42,8 @@ func payByLink(s *server, b browser) {
 	b.press("Pay $19.95").shows("pay-paid", "Paid. Thank you.", "!Decline", "!declined")
 	s.get(account("acme")).has(`{"subscription": {"price": "pro-monthly"}}`)
 
+	b.visit(s.paymentLink("acme", `"credit_packs": 2`)).shows("pay-credits", "Extra credits", "2000 extra credits $10.00", "!Then")
+
 	b.visit(s.paymentLink("acme", `"price": "basic-monthly"`)).shows("confirm", "Nothing to pay now.", "Changes to Basic on 1 May 2027.")
 	s.get(account("acme")).has(`{"subscription": {"scheduled": null}}`)
 	b.press("Confirm").shows("confirmed", "Confirmed.")

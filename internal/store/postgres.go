@@ -73,8 +73,11 @@ func (db *postgres) migrate(ctx context.Context) (err error) {
 // do not become visible in order, but once the oldest running transaction is
 // past a batch, nothing more can appear in or before it.
 const (
-	thisTransaction   = "pg_current_xact_id()::text::bigint"
-	oldestTransaction = "pg_snapshot_xmin(pg_current_snapshot())::text::bigint"
+	thisTransaction = "pg_current_xact_id()::text::bigint"
+	// Transaction ids run across the cluster, but one that is known to be in another database writes no event here.
+	oldestTransaction = `(SELECT coalesce(min(running::text::bigint), pg_snapshot_xmax(pg_current_snapshot())::text::bigint)
+		FROM pg_snapshot_xip(pg_current_snapshot()) running
+		WHERE NOT EXISTS (SELECT 1 FROM pg_stat_activity WHERE backend_xid = running::xid AND datname <> current_database()))`
 )
 
 // prepare keeps batches rising in a database that was restored into a cluster with lower transaction ids.
