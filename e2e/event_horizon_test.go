@@ -1,6 +1,10 @@
 package e2e
 
 import (
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
 	"testing"
 
 	"github.com/jackc/pgx/v5"
@@ -34,4 +38,32 @@ func TestEventsWaitOnlyForOlderTransactionsInTheSameDatabase(t *testing.T) {
 	s.get("/api/v1/events?cursor="+cursor).has(`{"items": [], "next_cursor": %q}`, cursor)
 	end()
 	s.get("/api/v1/events?cursor=" + cursor).has(`{"items": [{"account": "second"}]}`)
+}
+
+func TestAWriteIsListedAtOnceWhileAnotherDatabaseIsBusy(t *testing.T) {
+	t.Parallel()
+	s, elsewhere := start(t, pgtest.Database(t), "--sandbox"), pgtest.Database(t)
+	var busy sync.WaitGroup
+	var finished atomic.Bool
+	for range 8 {
+		conn, err := pgx.Connect(t.Context(), elsewhere)
+		if err != nil {
+			t.Fatal(err)
+		}
+		busy.Go(func() {
+			for err == nil && !finished.Load() {
+				_, err = conn.Exec(t.Context(), "SELECT pg_current_xact_id(), pg_sleep(0.008)")
+			}
+			if err := errors.Join(err, conn.Close(t.Context())); err != nil {
+				t.Error(err)
+			}
+		})
+	}
+	for i, cursor := 0, ""; i < 300 && !t.Failed(); i++ {
+		id := fmt.Sprint("user-", i)
+		s.put(account(id), `{}`).is(201)
+		cursor = s.get("/api/v1/events?cursor="+cursor).has(`{"items": [{"account": %q}]}`, id).text("next_cursor")
+	}
+	finished.Store(true)
+	busy.Wait()
 }

@@ -44,15 +44,16 @@ func scanEvent(row scanner, at *Position) (e Event, err error) {
 // Events lists what happened after a position, oldest first, and the position
 // to resume from. Resuming never skips an event, whatever commits meanwhile.
 func (r Reader) Events(ctx context.Context, after Position, limit int, onlyAccounts bool) ([]Event, Position, error) {
-	clause, err := r.db.eventsAfter(ctx)
+	horizon, err := r.db.eventHorizon(ctx)
 	if err != nil {
 		return nil, after, err
 	}
+	clause := "batch < $3 AND " + r.db.eventsAfter()
 	if onlyAccounts {
 		clause = "account_id <> '' AND " + clause
 	}
 	events := []Event{}
-	err = r.conn.query(ctx, stmt(eventColumns+clause+" LIMIT $3", after.Batch, after.Seq, limit), func(row scanner) error {
+	err = r.conn.query(ctx, stmt(eventColumns+clause+" LIMIT $4", after.Batch, after.Seq, horizon, limit), func(row scanner) error {
 		e, err := scanEvent(row, &after)
 		events = append(events, e)
 		return err

@@ -94,15 +94,18 @@ func (db *postgres) eventBatch() string {
 	return fmt.Sprintf("greatest(%s + %d, (SELECT batch FROM events WHERE account_id = $1 ORDER BY seq DESC LIMIT 1))", thisTransaction, db.offset)
 }
 
-// eventsAfter first gives running transactions a moment to end, so that a caller sees the write that it has just made.
-func (db *postgres) eventsAfter(ctx context.Context) (string, error) {
+func (db *postgres) eventsAfter() string { return "(batch, seq) > ($1, $2) ORDER BY batch, seq" }
+
+// eventHorizon first gives running transactions a moment to end, so that a caller sees the write that it has just made.
+// Asking again could give a lower one: a transaction that ends during the query can no longer be placed in another database.
+func (db *postgres) eventHorizon(ctx context.Context) (int64, error) {
 	var newest, oldest int64
 	err := db.pool.QueryRow(ctx, fmt.Sprintf("SELECT coalesce(max(batch), 0) - %d, %s FROM events", db.offset, oldestTransaction)).Scan(&newest, &oldest)
 	for wait := time.Millisecond; err == nil && oldest <= newest && wait < time.Second; wait *= 2 {
 		time.Sleep(wait)
 		err = db.pool.QueryRow(ctx, "SELECT "+oldestTransaction).Scan(&oldest)
 	}
-	return fmt.Sprintf("(batch, seq) > ($1, $2) AND batch < %s + %d ORDER BY batch, seq", oldestTransaction, db.offset), err
+	return oldest + db.offset, err
 }
 
 func (db *postgres) lane(account string) string { return account }

@@ -108,10 +108,9 @@ func (db *sqlite) without(path ...string) string {
 	return "json_remove(document, '$." + strings.Join(path, ".") + "')"
 }
 
-// With one writer, seq is the order of commits.
-func (db *sqlite) eventsAfter(context.Context) (string, error) {
-	return "batch >= $1 AND seq > $2 ORDER BY seq", nil
-}
+// With one writer, seq is the order of commits, and every event is in batch 0.
+func (db *sqlite) eventHorizon(context.Context) (int64, error) { return 1, nil }
+func (db *sqlite) eventsAfter() string                         { return "batch >= $1 AND seq > $2 ORDER BY seq" }
 
 func (db *sqlite) close() error {
 	var errs []error

@@ -49,8 +49,10 @@ type database interface {
 	without(path ...string) string
 	// eventBatch is the SQL for the batch of a new event of the account $1.
 	eventBatch() string
-	// eventsAfter is the clause for the events that follow ($1, $2), in an order into which no later commit can fall.
-	eventsAfter(ctx context.Context) (string, error)
+	// eventHorizon is a batch below which every event has been committed.
+	eventHorizon(ctx context.Context) (int64, error)
+	// eventsAfter is the clause for the events that follow ($1, $2), in the order of their positions.
+	eventsAfter() string
 	// prepare runs once the settings exist.
 	prepare(ctx context.Context) error
 	// jobRunner makes a client that works the jobs that transactions enqueue.
