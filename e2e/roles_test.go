@@ -15,13 +15,21 @@ import (
 	"github.com/regrade/regrade/internal/store"
 )
 
-// access is one row of testdata/roles.txt.
+// access is one row of the tables in testdata/roles.
 type access struct{ roles, method, path, body string }
 
 func readAccess(t *testing.T) (table []access) {
-	text, err := os.ReadFile("testdata/roles.txt")
+	files, err := filepath.Glob("testdata/roles/*.txt")
 	if err != nil {
 		t.Fatal(err)
+	}
+	var text []byte
+	for _, file := range files {
+		part, err := os.ReadFile(file)
+		if err != nil {
+			t.Fatal(err)
+		}
+		text = append(text, part...)
 	}
 	var prefixes []string
 	for line := range strings.Lines(string(text)) {
@@ -59,7 +67,7 @@ func TestTheTableOfRolesNamesEveryRouteAndNoOther(t *testing.T) {
 		}
 	}
 	for _, route := range unlisted {
-		t.Errorf("%s is missing from testdata/roles.txt", route)
+		t.Errorf("%s is missing from testdata/roles", route)
 	}
 }
 

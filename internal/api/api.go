@@ -49,6 +49,9 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 	h.auditRoutes()
 	h.webhookRoutes()
 	h.eventRoutes()
+	h.documentRoutes()
+	h.revenueRoutes()
+	h.importRoutes()
 	if e.Sandbox() {
 		h.sandboxRoutes()
 	}

@@ -13,6 +13,9 @@ import (
 type File struct {
 	DefaultPrice    *string          `json:"default_price,omitempty" nullable:"true" doc:"The free price on which accounts start; null removes it"`
 	Policy          PolicyEdit       `json:"policy,omitzero"`
+	Seller          *Seller          `json:"seller,omitempty" doc:"Who issues the invoices; replaced whole"`
+	Tax             *Tax             `json:"tax,omitempty" doc:"The rate of accounts that have none of their own; {} removes it"`
+	Brand           *Brand           `json:"brand,omitempty" doc:"How the pages look; replaced whole"`
 	FeaturePackages []FeaturePackage `json:"feature_packages,omitempty"`
 	CreditPackages  []CreditPackage  `json:"credit_packages,omitempty"`
 	Plans           []Plan           `json:"plans,omitzero"`
@@ -22,7 +25,8 @@ type File struct {
 // Export is the file that would make this catalog from nothing.
 func (c *Catalog) Export() File {
 	file := File{
-		Policy:          PolicyEdit{c.Policy.Downgrade, c.Policy.UpgradeCredits, new(c.Policy.GraceDays)},
+		Policy: PolicyEdit{c.Policy.Downgrade, c.Policy.UpgradeCredits, new(c.Policy.GraceDays)},
+		Seller: ifSet(c.Seller), Tax: ifSet(c.Tax), Brand: ifSet(c.Brand),
 		FeaturePackages: c.FeaturePackages, CreditPackages: c.CreditPackages,
 		Plans: append([]Plan{}, c.Plans...), Coupons: c.Coupons,
 	}
@@ -40,6 +44,7 @@ func (c *Catalog) Apply(file File, prune bool, now time.Time) (*Catalog, []Diffe
 		next.DefaultPrice = *file.DefaultPrice
 	}
 	next.Policy = c.Policy.with(file.Policy)
+	next.Seller, next.Tax, next.Brand = replaced(c.Seller, file.Seller), replaced(c.Tax, file.Tax), replaced(c.Brand, file.Brand)
 	next.FeaturePackages = merge(c.FeaturePackages, file.FeaturePackages, prune, func(p *FeaturePackage) { p.Status = Inactive })
 	next.CreditPackages = merge(c.CreditPackages, file.CreditPackages, prune, func(p *CreditPackage) { p.Status = Inactive })
 	next.Coupons = merge(c.Coupons, file.Coupons, prune, func(c *Coupon) { c.Status = Inactive })

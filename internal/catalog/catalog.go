@@ -39,6 +39,9 @@ const (
 type Catalog struct {
 	DefaultPrice    string           `json:"default_price,omitempty"`
 	Policy          Policy           `json:"policy"`
+	Seller          Seller           `json:"seller,omitzero"`
+	Tax             Tax              `json:"tax,omitzero"`
+	Brand           Brand            `json:"brand,omitzero"`
 	FeaturePackages []FeaturePackage `json:"feature_packages,omitempty"`
 	CreditPackages  []CreditPackage  `json:"credit_packages,omitempty"`
 	Plans           []Plan           `json:"plans,omitempty"`

@@ -49,6 +49,9 @@ func diff(old, next *Catalog) []Difference {
 	}
 	note(KindSetting, "default_price", map[string]string{"price": old.DefaultPrice}, map[string]string{"price": next.DefaultPrice}, false)
 	note(KindSetting, "policy", old.Policy, next.Policy, false)
+	note(KindSetting, "seller", old.Seller, next.Seller, false)
+	note(KindSetting, "tax", old.Tax, next.Tax, false)
+	note(KindSetting, "brand", old.Brand.outline(), next.Brand.outline(), false)
 	for _, p := range next.FeaturePackages {
 		note(KindFeaturePackage, p.ID, old.featurePackages[p.ID], p, old.featurePackages[p.ID] == nil)
 	}

@@ -59,6 +59,9 @@ func validate(old, next *Catalog, file File) []fault.Field {
 	v := &checker{old: old, next: next, seen: map[string]bool{}}
 	v.policy(next.Policy)
 	v.defaultPrice()
+	v.seller(next.Seller)
+	v.tax("tax.", next.Tax)
+	v.brand(next.Brand)
 	for i, p := range file.FeaturePackages {
 		v.featurePackage(fmt.Sprintf("feature_packages[%d].", i), p)
 	}

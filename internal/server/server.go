@@ -22,8 +22,12 @@ import (
 	"github.com/regrade/regrade/internal/ofrep"
 	"github.com/regrade/regrade/internal/rest"
 	"github.com/regrade/regrade/internal/web/checkout"
+	"github.com/regrade/regrade/internal/web/console"
+	"github.com/regrade/regrade/internal/web/invoices"
 	"github.com/regrade/regrade/internal/web/page"
 	"github.com/regrade/regrade/internal/web/portal"
+	"github.com/regrade/regrade/internal/web/pricing"
+	"github.com/regrade/regrade/internal/web/reference"
 )
 
 // How long a client may take, and a shutdown wait for those in flight.
@@ -57,6 +61,10 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 	page.Mount(mux)
 	checkout.Mount(mux, e)
 	portal.Mount(mux, e)
+	pricing.Mount(mux, e)
+	invoices.Mount(mux, e)
+	console.Mount(mux, e)
+	reference.Mount(mux, e)
 	return mux
 }
 

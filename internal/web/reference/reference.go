@@ -1,0 +1,10 @@
+// Package reference serves the API reference.
+package reference
+
+import (
+	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/rest"
+)
+
+// Mount adds the pages.
+func Mount(*rest.Mux, *engine.Engine) {}
