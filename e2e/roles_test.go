@@ -145,6 +145,7 @@ func TestNoRouteShowsOrChangesAnAccountForAnotherPartner(t *testing.T) {
 			values["change"], values["invoice"] = change.text("id"), change.text("invoice_id")
 			values["spend"] = owner.post(account(name, "credits/spend"), `{"amount": 1}`).text("id")
 			values["hold"] = owner.post(account(name, "credits/holds"), `{"amount": 1}`).text("id")
+			values["payment"] = owner.post(account(name, "payment-method-links"), `{}`).text("payment_id")
 			before := s.get("/api/v1/accounts?partner=owner&external_id=" + name)
 			tag, _, _ := strings.Cut(owner.get(account(name, "invoices")).text("items.0.number"), "-")
 

@@ -13,7 +13,6 @@ import (
 	"unicode/utf8"
 
 	"github.com/regrade/regrade/internal/engine"
-	"github.com/regrade/regrade/internal/pay/sandbox"
 	"github.com/regrade/regrade/internal/server"
 	"github.com/regrade/regrade/internal/store"
 	"github.com/regrade/regrade/internal/webhook"
@@ -27,6 +26,9 @@ type serveCommand struct {
 	AdminKey  string `help:"An admin key of 24 characters or more. Without it, the first start prints a new one, once." placeholder:"SECRET"`
 
 	WebhooksAllowPrivate bool `help:"Let webhooks go to private, loopback and link-local addresses. A sandbox allows loopback anyway."`
+
+	Payments paymentFlags `embed:""`
+	Mail     mailFlags    `embed:"" group:"Mail"`
 }
 
 func (c *serveCommand) Run(ctx context.Context) error {
@@ -42,9 +44,14 @@ func (c *serveCommand) Run(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		mode := "live, with no payment provider"
+		mode := "live"
 		if c.Sandbox {
 			mode = "sandbox"
+		}
+		if gateways := e.Gateways(); len(gateways) > 0 {
+			mode += ", with " + strings.Join(gateways, ", ")
+		} else if !c.Sandbox {
+			mode += ", with no payment provider"
 		}
 		fmt.Printf("Regrade is listening on %s (%s)\n", address, mode)
 		return nil
@@ -81,10 +88,16 @@ func (c *serveCommand) serve(ctx context.Context, listener net.Listener, ready f
 	if config.PublicURL, err = c.publicURL(address); err != nil {
 		return err
 	}
+	if config.Providers, err = c.Payments.providers(c.Sandbox); err != nil {
+		return err
+	}
+	if config.Mail, err = c.Mail.open(); err != nil {
+		return err
+	}
+	config.ReturnHosts = c.Payments.ReturnHosts
 	options := store.Options{Serve: true, Mode: store.Live}
 	if c.Sandbox {
-		options.Mode, config.Provider = store.Sandbox, sandbox.Provider{}
-		config.Reach = webhook.PublicAndLoopback
+		options.Mode, config.Reach = store.Sandbox, webhook.PublicAndLoopback
 	}
 	if c.WebhooksAllowPrivate {
 		config.Reach = webhook.Anywhere

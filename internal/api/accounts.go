@@ -26,6 +26,10 @@ type Account struct {
 	Tag           string                          `json:"tag" doc:"Random, and never reused even if the id is. It starts the numbers of the account's invoices."`
 	Name          *string                         `json:"name"`
 	Email         *string                         `json:"email"`
+	LegalName     string                          `json:"legal_name,omitempty"`
+	Address       string                          `json:"address,omitempty"`
+	TaxID         string                          `json:"tax_id,omitempty"`
+	Tax           billing.TaxStatus               `json:"tax,omitzero" doc:"Absent if it has the catalog's rate"`
 	Partner       *string                         `json:"partner"`
 	ExternalID    *string                         `json:"external_id" doc:"The partner's own id for it"`
 	Subscription  *Subscription                   `json:"subscription"`
@@ -101,6 +105,7 @@ type PaymentMethod struct {
 func (h handlers) account(c engine.Caller, v engine.View) Account {
 	a := Account{
 		ID: c.NameOf(v.Account), Tag: v.Tag, Name: orNull(v.Name), Email: orNull(v.Email), Partner: orNull(v.Partner), ExternalID: orNull(v.ExternalID),
+		LegalName: v.LegalName, Address: v.Address, TaxID: v.TaxID, Tax: v.Tax,
 		Seats: Seats{v.Members, v.SeatLimit()},
 		Credits: Credits{Available: v.Credits.Available(), Held: v.Credits.Held(), Unlimited: v.Unlimited, NextRefill: calendar.Optional(v.RefillsAt),
 			SpendingCap: v.Credits.Cap, LowBalance: v.LowBalance},
@@ -163,6 +168,10 @@ func (h handlers) shown(c engine.Caller) func(engine.View, error) (Account, erro
 type AccountRequest struct {
 	Name  *string `json:"name,omitempty" doc:"An empty one removes it"`
 	Email *string `json:"email,omitempty" doc:"An empty one removes it"`
+
+	LegalName *string `json:"legal_name,omitempty" doc:"For invoices, in place of the name"`
+	Address   *string `json:"address,omitempty" doc:"For invoices, with line breaks"`
+	TaxID     *string `json:"tax_id,omitempty" doc:"For invoices. It is printed, not checked, and does not change the tax."`
 }
 
 // PortalLink opens an account's portal for whoever has it.
@@ -179,7 +188,8 @@ func (h handlers) accountRoutes() {
 			AccountPath
 			Body AccountRequest
 		}) (Account, error) {
-			v, err := h.engine.PutAccount(ctx, c, in.ID, billing.Profile{Name: in.Body.Name, Email: in.Body.Email})
+			b := in.Body
+			v, err := h.engine.PutAccount(ctx, c, in.ID, billing.Profile{Name: b.Name, Email: b.Email, LegalName: b.LegalName, Address: b.Address, TaxID: b.TaxID})
 			if v.Created {
 				rest.Created(ctx)
 			}

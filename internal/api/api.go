@@ -41,6 +41,7 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 	h.entitlementRoutes()
 	h.creditRoutes()
 	h.invoiceRoutes()
+	h.paymentRoutes()
 	h.partnerRoutes()
 	h.statementRoutes()
 	h.overrideRoutes()

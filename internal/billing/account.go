@@ -8,8 +8,10 @@
 package billing
 
 import (
+	"cmp"
 	"time"
 
+	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/money"
 )
 
@@ -20,16 +22,21 @@ type Account struct {
 	Tag        string    `json:"tag"` // TagLength random characters, in the ids and invoice numbers of this account
 	Name       string    `json:"name,omitempty"`
 	Email      string    `json:"email,omitempty"`
+	LegalName  string    `json:"legal_name,omitempty"` // for invoices, in place of the name
+	Address    string    `json:"address,omitempty"`
+	TaxID      string    `json:"tax_id,omitempty"`
+	Tax        TaxStatus `json:"tax,omitzero"`
 	Partner    string    `json:"partner,omitempty"`
 	ExternalID string    `json:"external_id,omitempty"`
 	SecretHash string    `json:"secret_hash,omitempty"` // of the secret with which its user signs in, if there is one
 	CreatedAt  time.Time `json:"created_at"`
 	UpdatedAt  time.Time `json:"updated_at"`
 
-	Version      int64 `json:"version"`  // rises with every write
-	Revision     int64 `json:"revision"` // rises with every write to the subscription, which makes quotes stale
-	Serial       int64 `json:"serial"`   // the last number used in an id
-	InvoiceCount int64 `json:"invoice_count,omitempty"`
+	Version         int64 `json:"version"`  // rises with every write
+	Revision        int64 `json:"revision"` // rises with every write to the subscription, which makes quotes stale
+	Serial          int64 `json:"serial"`   // the last number used in an id
+	InvoiceCount    int64 `json:"invoice_count,omitempty"`
+	CreditNoteCount int64 `json:"credit_note_count,omitempty"`
 
 	Subscription *Subscription                   `json:"subscription,omitempty"`
 	SubscribedAt time.Time                       `json:"subscribed_at,omitzero"` // the first time
@@ -38,6 +45,7 @@ type Account struct {
 	Credits      Credits                         `json:"credits,omitzero"`
 	Balances     map[money.Currency]money.Amount `json:"balances,omitempty"` // positive is in the customer's favour
 	Method       *Method                         `json:"method,omitempty"`
+	MethodSince  int64                           `json:"method_since,omitempty"` // the serial as of which it was chosen; an older visit does not replace it
 	Calls        []Call                          `json:"calls,omitempty"`
 
 	Overrides  Overrides   `json:"overrides,omitzero"`
@@ -61,6 +69,8 @@ type Partner struct {
 	CreditPackages []string
 	Charged        bool    // it has a payer account; otherwise it is billed by statement
 	Method         *Method // the payer account's
+	Buyer          catalog.Party
+	Tax            TaxStatus
 }
 
 // Profile is an edit of who the customer is. A nil field is kept.
@@ -68,6 +78,14 @@ type Profile struct {
 	Name       *string `json:"name,omitempty"`
 	Email      *string `json:"email,omitempty"`
 	SecretHash *string `json:"secret_hash,omitempty"`
+	LegalName  *string `json:"legal_name,omitempty"`
+	Address    *string `json:"address,omitempty"`
+	TaxID      *string `json:"tax_id,omitempty"`
+}
+
+// Buyer is the account as an invoice names it.
+func (a *Account) Buyer() catalog.Party {
+	return catalog.Party{Name: cmp.Or(a.LegalName, a.Name), Email: a.Email, Address: a.Address, TaxID: a.TaxID}
 }
 
 // Create opens a new account, on the default price if there is one.
@@ -95,16 +113,11 @@ func (b *Book) setProfile(profile Profile) (changed []string) {
 	}
 	set("name", &b.Name, profile.Name)
 	set("email", &b.Email, profile.Email)
+	set("legal_name", &b.LegalName, profile.LegalName)
+	set("address", &b.Address, profile.Address)
+	set("tax_id", &b.TaxID, profile.TaxID)
 	set("secret", &b.SecretHash, profile.SecretHash)
 	return changed
-}
-
-// SaveMethod replaces the payment method that renewals and changes are charged to.
-func (b *Book) SaveMethod(method Method) {
-	if b.Method == nil || *b.Method != method {
-		b.Method = &method
-		b.emit(AccountUpdated, facts{"fields": []string{"payment_method"}})
-	}
 }
 
 // Plan is the id of the plan that the account is on, or "".

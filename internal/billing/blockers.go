@@ -101,8 +101,8 @@ func (a *Account) standing(actor Actor) (blockers []Blocker) {
 		blockers = append(blockers, Blocker{Code: ManagedExternally, Payer: s.Payer,
 			Message: fmt.Sprintf("Someone other than the customer pays for this subscription (%s). Ask them or an admin to change it.", s.Payer)})
 	}
-	if slices.ContainsFunc(a.openPayments(), (*Payment).processing) {
-		blockers = append(blockers, Blocker{Code: PaymentUnderWay, Message: "A payment is under way. Try again once it has succeeded or failed."})
+	if a.paying() {
+		blockers = append(blockers, paymentUnderWay)
 	}
 	return blockers
 }

@@ -6,15 +6,14 @@ import (
 	"time"
 
 	"github.com/regrade/regrade/internal/catalog"
-	"github.com/regrade/regrade/internal/money"
 )
 
 // Env is what the rules need to know beyond the account.
 type Env struct {
 	Catalog *catalog.Catalog
 	Partner Partner // the zero value for an account that has none
-	// Minimum is the least that the provider will collect. It is nil on a server with no provider.
-	Minimum func(money.Currency) money.Amount
+	// Providers are those that are switched on.
+	Providers []Collector
 	// QuoteID turns what a quote promises into an id that cannot be forged.
 	QuoteID func(Binding) string
 	// MoveCalledOff says that the account's pending move must not land.

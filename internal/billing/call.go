@@ -3,23 +3,18 @@ package billing
 import (
 	"slices"
 	"time"
-
-	"github.com/regrade/regrade/internal/money"
 )
 
-// Call is something to ask of a provider. It is saved with the account before
-// it is made, and keeps its Key however often it is made, so that a crash or a
-// lost answer can never charge twice.
+// Call is a charge or a refund to ask of a provider. It is saved with the
+// account before it is made, and keeps its Key however often it is made, so
+// that a crash or a lost answer can never move money twice.
 type Call struct {
-	Key        string         `json:"key"`
-	Payment    string         `json:"payment"`
-	Provider   string         `json:"provider"`
-	Currency   money.Currency `json:"currency"`
-	Amount     money.Amount   `json:"amount"`
-	Token      string         `json:"token,omitempty"`   // the saved method to charge
-	Refunds    string         `json:"refunds,omitempty"` // or the provider's reference of what to refund
-	At         time.Time      `json:"at"`                // when to make it
-	Unanswered int            `json:"unanswered,omitempty"`
+	Key        string    `json:"key"` // the id of the attempt to charge, or of the refund to make
+	Payment    string    `json:"payment"`
+	Refunds    string    `json:"refunds,omitempty"`  // the attempt whose money goes back
+	Approved   bool      `json:"approved,omitempty"` // the provider has an order ready, which this call is to capture
+	At         time.Time `json:"at"`                 // when to make it
+	Unanswered int       `json:"unanswered,omitempty"`
 }
 
 // A call without a final answer is made again, each time after twice the wait.
@@ -29,63 +24,87 @@ const (
 )
 
 // IsRefund reports whether the call gives money back.
-func (c Call) IsRefund() bool { return c.Token == "" }
+func (c Call) IsRefund() bool { return c.Refunds != "" }
+
+// Attempt is the id of the attempt that the call is about.
+func (c Call) Attempt() string {
+	if c.IsRefund() {
+		return c.Refunds
+	}
+	return c.Key
+}
 
 // stopsTime reports whether what happens next depends on the call's answer.
 func (c Call) stopsTime() bool { return !c.IsRefund() && c.Unanswered == 0 }
 
-func (b *Book) charge(p *Payment, method Method) {
-	b.Calls = append(b.Calls, Call{Key: b.newID("call"), Payment: p.ID, Provider: method.Provider,
-		Currency: p.Bill.Currency, Amount: p.Bill.AmountDue, Token: method.Token, At: b.now})
+func (b *Book) charge(p *Payment, a *Attempt) {
+	a.Charged = true
+	b.Calls = append(b.Calls, Call{Key: a.ID, Payment: p.ID, Approved: a.IsVisit(), At: b.now})
+	b.recordPayment(p)
 }
 
-func (b *Book) refund(p *Payment) {
-	b.Calls = append(b.Calls, Call{Key: b.newID("call"), Payment: p.ID, Provider: p.Provider,
-		Currency: p.Bill.Currency, Amount: p.Bill.AmountDue, Refunds: p.Reference, At: b.now})
-}
-
+// dropCharges leaves any that was already made to be found by watching its attempt.
 func (b *Book) dropCharges(payment string) {
 	b.Calls = slices.DeleteFunc(b.Calls, func(c Call) bool { return c.Payment == payment && !c.IsRefund() })
 }
 
-// DueCall is a call to make before anything else is done with the account.
-// Save the book, make the call, open the account again and give it to Answer.
-func (b *Book) DueCall() (Call, bool) {
-	for _, call := range b.Calls {
-		if call.stopsTime() || !call.At.After(b.now) {
-			return call, true
+func (b *Book) dropCall(key string) {
+	b.Calls = slices.DeleteFunc(b.Calls, func(c Call) bool { return c.Key == key })
+}
+
+func (b *Book) call(key string) *Call {
+	if i := slices.IndexFunc(b.Calls, func(c Call) bool { return c.Key == key }); i >= 0 {
+		return &b.Calls[i]
+	}
+	return nil
+}
+
+func (b *Book) postpone(call *Call) {
+	call.At = b.until.Add(min(firstWait<<min(call.Unanswered, 16), longestWait))
+	call.Unanswered++
+}
+
+// DueCall is a call to make: first one that has never been made, and then, with
+// repeats, one whose wait is over. Save the book, make the call, open the
+// account again and give it to Answer.
+func (b *Book) DueCall(repeats bool) (Call, bool) {
+	for _, due := range []func(Call) bool{
+		Call.stopsTime,
+		func(c Call) bool { return c.Unanswered == 0 },
+		func(c Call) bool { return repeats && !c.At.After(b.now) },
+	} {
+		if i := slices.IndexFunc(b.Calls, due); i >= 0 {
+			return b.Calls[i], true
 		}
 	}
 	return Call{}, false
 }
 
-// Answer takes in what came of a call, and reports whether that was news. For
-// a refund, Paid means that the money went back and Declined that it cannot.
-func (b *Book) Answer(made Call, stored Payment, result Result) bool {
-	i := slices.IndexFunc(b.Calls, func(c Call) bool { return c.Key == made.Key })
-	if i < 0 {
-		// A late notice of an earlier decline drops the call, but this money has been taken.
-		taken := !made.IsRefund() && result.Outcome == Paid &&
-			slices.ContainsFunc(b.openPayments(), func(p *Payment) bool { return p.ID == made.Payment })
-		if taken {
-			b.Settle(stored, result)
+// Answer takes in what came of a call, or nil if nothing did. Several callers
+// may bring the answer to one call; it counts once.
+func (b *Book) Answer(made Call, stored Payment, invoice *Invoice, report *Report) {
+	p := b.payment(stored)
+	a := p.Attempt(made.Attempt())
+	prepares := report != nil && report.Attempt == a.ID && report.Outcome == Approved && !made.Approved && report.fits(a)
+	if call := b.call(made.Key); call != nil && call.Unanswered == made.Unanswered && call.Approved == made.Approved {
+		if call.Approved = made.Approved || prepares; !prepares {
+			b.postpone(call) // unless what follows ends it
 		}
-		return taken
-	}
-	if call := &b.Calls[i]; result.Outcome == Pending {
-		call.At = b.until.Add(min(firstWait<<min(call.Unanswered, 16), longestWait))
-		call.Unanswered++
-	} else {
-		b.Calls = slices.Delete(b.Calls, i, i+1)
 	}
 	switch {
-	case !made.IsRefund():
-		b.Settle(stored, result)
-	case result.Outcome == Paid:
-		b.markPayment(&stored, PaymentIsRefunded, PaymentRefunded)
-	case result.Outcome == Declined:
-		b.moveBalance(made.Currency, made.Amount, stored.ID)
-		b.markPayment(&stored, PaymentIsCredited, PaymentCredited)
+	case prepares:
+		b.note(p, a, *report)
+	case made.IsRefund() && report == nil:
+	case made.IsRefund():
+		b.followUp(p, a, invoice, *report)
+	case report == nil || report.Attempt != a.ID:
+		b.settle(p, a, invoice, a.Reports(Pending))
+	default:
+		answer := *report
+		if answer.Outcome == Untried || answer.Outcome == Approved && answer.fits(a) {
+			answer.Outcome = Pending // a charge was asked for, so the money may move yet
+		}
+		b.settle(p, a, invoice, answer)
 	}
-	return true
+	b.catchUp()
 }

@@ -7,6 +7,7 @@ const (
 	endedByCancelling = "canceled"
 	endedByTerm       = "term_ended"
 	endedByDeletion   = "deleted"
+	endedByDispute    = "dispute_lost"
 	endedUnpaid       = "unpaid"
 )
 
@@ -31,23 +32,29 @@ func (b *Book) Cancel(actor Actor, when When) error {
 	case s.Unpaid != nil:
 		b.endSubscription(endedByCancelling)
 	case when == Now || s.Ends().IsZero():
-		if credit := s.unusedTime(b.env.Catalog, b.now); credit.Amount != 0 {
-			bill := b.bill(b.env, s.Terms.Currency, []Line{credit}, s.Payer)
-			b.issuePaid(ForCancellation, bill, s.Payer, calendar.Period{Start: b.now, End: s.Ends()}, "")
-		}
-		if s.trialing() {
-			b.endSubscription(endedByCancelling)
-			break
-		}
-		before := b.Credits.owned()
-		b.takeBackAllowance()
-		b.endSubscription(endedByCancelling)
-		b.warnIfLow(before)
+		b.endNow(endedByCancelling)
 	case !s.CancelAtPeriodEnd:
 		s.CancelAtPeriodEnd = true
 		b.announce(SubscriptionCanceling, nil)
 	}
 	return nil
+}
+
+// endNow cuts the period short, and credits what is unused of it.
+func (b *Book) endNow(reason string) {
+	s := b.Subscription
+	if credit := s.unusedTime(b.env.Catalog, b.now); credit.Amount != 0 {
+		bill := b.bill(b.env, s.Terms.Currency, []Line{credit}, s.Payer)
+		b.payInvoice(b.issue(ForCancellation, bill, s.Payer, calendar.Period{Start: b.now, End: s.Ends()}))
+	}
+	if s.trialing() {
+		b.endSubscription(reason)
+		return
+	}
+	before := b.Credits.owned()
+	b.takeBackAllowance()
+	b.endSubscription(reason)
+	b.warnIfLow(before)
 }
 
 func (b *Book) endSubscription(reason string) {

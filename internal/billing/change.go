@@ -1,10 +1,12 @@
 package billing
 
 import (
+	"fmt"
 	"maps"
 	"slices"
 	"time"
 
+	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/money"
 )
 
@@ -37,6 +39,7 @@ type Change struct {
 	Target     Target         `json:"target"`
 	Value      money.Amount   `json:"value,omitempty"`
 	Extensions []money.Amount `json:"extensions,omitempty"`
+	Tax        catalog.Tax    `json:"tax,omitzero"`
 	TrialDays  int            `json:"trial_days,omitempty"`
 	Pack       *Pack          `json:"pack,omitempty"`
 }
@@ -53,9 +56,6 @@ type Target struct {
 var ErrChargeFailed = refuse(Blocker{Code: ChargeFailed,
 	Message: "The payer has no saved payment method, or it was declined, so nothing changed. Save one that works and try again."})
 
-var errNoProvider = refuse(Blocker{Code: NoPaymentProvider,
-	Message: "This change must be paid, and the server has no payment provider. Use payment: external or a partner's key, or run a sandbox."})
-
 // Change buys, upgrades, downgrades, or changes the interval or the seats.
 // The change that it returns may be waiting for a charge: see DueCall.
 func (b *Book) Change(r Request) (Change, error) {
@@ -63,7 +63,7 @@ func (b *Book) Change(r Request) (Change, error) {
 	if err != nil {
 		return Change{}, err
 	}
-	if w := b.Waiting; w != nil && w.Change.Request.sameAs(d.Request) && (r.Binding == nil || slices.Equal(w.Change.Quote.Lines, d.Quote.Lines)) {
+	if w := b.Waiting; w != nil && w.Change.Request.sameAs(d.Request) && (r.Binding == nil || slices.Equal(w.Change.Quote.Lines, d.Quote.Lines) && w.Change.Quote.Tax == d.Quote.Tax) {
 		if r.ReturnURL != "" && r.ReturnURL != w.Payment.ReturnURL {
 			w.Payment.ReturnURL = r.ReturnURL
 			b.recordPayment(&w.Payment)
@@ -77,12 +77,13 @@ func (b *Book) Change(r Request) (Change, error) {
 	c, due := &d.Change, d.Quote.AmountDue
 	collect := due > 0 && b.collects(c.Target.Payer, c.Quote.Bill)
 	confirm := r.Payment == PayByLink && c.Target.Payer == CustomerPays && (c.Effect != keeps || c.Pack != nil)
-	method := b.methodOf(c.Target.Payer)
-	switch {
-	case collect && r.unattended() && (method == nil || b.env.Minimum == nil):
+	method := b.chargeable(c.Target.Payer, c.Quote.Bill)
+	switch _, taken := b.env.limits(c.Quote.Currency); {
+	case collect && r.unattended() && method == nil:
 		return Change{}, ErrChargeFailed
-	case collect && b.env.Minimum == nil:
-		return Change{}, errNoProvider
+	case collect && !taken:
+		return Change{}, refuse(Blocker{Code: NoPaymentProvider, Message: fmt.Sprintf(
+			"This change must be paid, and the server has no payment provider that takes %s. Set one up, or use payment: external or a partner's key.", c.Quote.Currency)})
 	}
 
 	b.dropWaiting(Void)
@@ -92,8 +93,8 @@ func (b *Book) Change(r Request) (Change, error) {
 		return *c, nil
 	}
 	b.wait(c)
-	if !confirm && method != nil {
-		b.charge(&b.Waiting.Payment, *method)
+	if p := &b.Waiting.Payment; !confirm && method != nil {
+		b.charge(p, b.addAttempt(p, *method))
 	}
 	return *c, nil
 }
@@ -105,7 +106,9 @@ func (b *Book) land(c *Change) {
 		b.voidRenewal()
 	}
 	next := old.after(c, b.now)
-	b.Subscription = next
+	if b.Subscription = next; c.Effect == restarts && !old.paid() {
+		next.PaidSince = b.Serial
+	}
 	if len(c.Quote.Lines) > 0 {
 		c.Invoice = b.invoiceChange(c, old).ID
 	}

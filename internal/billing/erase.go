@@ -1,11 +1,11 @@
 package billing
 
 import (
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/regrade/regrade/internal/calendar"
+	"github.com/regrade/regrade/internal/catalog"
 )
 
 // SuspensionLifetime is how long a suspended account can be restored.
@@ -87,12 +87,23 @@ func (b *Book) erase() {
 		b.record(Entry{Kind: Expiry, Amount: -gone})
 	}
 	b.Name, b.Email, b.ExternalID, b.SecretHash = "", "", "", ""
+	b.LegalName, b.Address, b.TaxID, b.Tax = "", "", "", TaxStatus{}
 	b.Members, b.Method, b.Overrides, b.Suspension, b.ErasedAt = 0, nil, Overrides{}, nil, b.now
 	deleted := facts{}
 	if b.Partner != "" {
 		deleted["former_id"] = b.ID // generated, so it names nobody
 	}
 	b.emit(AccountDeleted, deleted)
+}
+
+// Forget drops from an erased account's invoice the text that may name a person. Every figure stays.
+func (inv *Invoice) Forget() {
+	if inv.Reference, inv.TaxNote = "", ""; inv.Payer != PartnerPays {
+		inv.Buyer = catalog.Party{}
+	}
+	for i := range inv.CreditNotes {
+		inv.CreditNotes[i].Reason = ""
+	}
 }
 
 // KeptID is the id under which the account is kept once it has been erased.
@@ -106,7 +117,7 @@ func (b *Book) Vacate() { b.ID = b.KeptID() }
 
 // eraseAt waits for a payment that is under way, which must find its account as it was.
 func (a *Account) eraseAt() time.Time {
-	if a.Suspension == nil || slices.ContainsFunc(a.openPayments(), (*Payment).processing) {
+	if a.Suspension == nil || a.paying() {
 		return time.Time{}
 	}
 	return a.Suspension.EraseAt

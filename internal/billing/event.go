@@ -26,6 +26,7 @@ const (
 	SubscriptionCanceling EventType = "subscription.canceling"
 	SubscriptionResumed   EventType = "subscription.resumed"
 	SubscriptionEnded     EventType = "subscription.ended"
+	TrialEnding           EventType = "subscription.trial_ending"
 
 	MoveScheduled EventType = "subscription.move_scheduled"
 	MoveApplied   EventType = "subscription.moved"
@@ -41,12 +42,23 @@ const (
 	InvoicePaid   EventType = "invoice.paid"
 	InvoiceVoided EventType = "invoice.voided"
 
-	PaymentProcessing EventType = "payment.processing"
-	PaymentPaid       EventType = "payment.paid"
-	PaymentDeclined   EventType = "payment.declined"
-	PaymentLate       EventType = "payment.late"
-	PaymentRefunded   EventType = "payment.refunded"
-	PaymentCredited   EventType = "payment.credited"
+	CreditNoteIssued EventType = "credit_note.issued"
+	CreditNoteVoided EventType = "credit_note.voided"
+
+	PaymentDue          EventType = "payment.due"
+	PaymentProcessing   EventType = "payment.processing"
+	PaymentPaid         EventType = "payment.paid"
+	PaymentDeclined     EventType = "payment.declined"
+	PaymentLate         EventType = "payment.late"
+	PaymentDuplicated   EventType = "payment.duplicated"
+	PaymentMismatched   EventType = "payment.mismatched"
+	PaymentRefunded     EventType = "payment.refunded"
+	PaymentRefundFailed EventType = "payment.refund_failed"
+	PaymentCredited     EventType = "payment.credited"
+
+	DisputeOpened EventType = "dispute.opened"
+	DisputeWon    EventType = "dispute.won"
+	DisputeLost   EventType = "dispute.lost"
 
 	MemberAdded   EventType = "member.added"
 	MemberUpdated EventType = "member.updated"
@@ -68,12 +80,13 @@ var EventTypes = []EventType{
 	AccountCreated, AccountUpdated, AccountSuspended, AccountRestored, AccountDeleted,
 	OverrideSet, OverrideRemoved, OverrideExpired,
 	SubscriptionStarted, SubscriptionChanged, SubscriptionExtended, SubscriptionRenewed, SubscriptionPastDue,
-	SubscriptionRecovered, SubscriptionCanceling, SubscriptionResumed, SubscriptionEnded,
+	SubscriptionRecovered, SubscriptionCanceling, SubscriptionResumed, SubscriptionEnded, TrialEnding,
 	MoveScheduled, MoveApplied, MoveWithdrawn,
 	ChangeAwaitingPayment, ChangeScheduled, ChangeApplied, ChangeVoided, ChangeExpired,
-	InvoiceOpened, InvoicePaid, InvoiceVoided,
-	PaymentProcessing, PaymentPaid, PaymentDeclined, PaymentLate, PaymentRefunded,
-	PaymentCredited,
+	InvoiceOpened, InvoicePaid, InvoiceVoided, CreditNoteIssued, CreditNoteVoided,
+	PaymentDue, PaymentProcessing, PaymentPaid, PaymentDeclined, PaymentLate, PaymentDuplicated, PaymentMismatched,
+	PaymentRefunded, PaymentRefundFailed, PaymentCredited,
+	DisputeOpened, DisputeWon, DisputeLost,
 	MemberAdded, MemberUpdated, MemberRemoved,
 	CreditsRefilled, CreditsGranted, CreditsSpent, CreditsExpired, CreditsHeld,
 	CreditsReleased, CreditsReversed, CreditsLow, CreditsDepleted,

@@ -80,7 +80,7 @@ func (d *dice) step(s *story) {
 			s.notice(payment, pick(d, Paid, Paid, Declined, Pending))
 		}
 	case n < 16:
-		s.card(pick(d, Paid, Paid, Declined)).refunds = pick(d, Paid, Declined)
+		s.card(pick(d, Paid, Paid, Declined)).refunds = pick(d, RefundIsSucceeded, RefundIsFailed)
 	case n < 17:
 		err = s.write(pick(d, cancel(ByCustomer, ""), unschedule))
 	case n < 18:

@@ -2,9 +2,11 @@ package billing
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/regrade/regrade/internal/calendar"
+	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/money"
 )
 
@@ -31,9 +33,10 @@ type Bill struct {
 	Lines          []Line         `json:"lines"`
 	Subtotal       money.Amount   `json:"subtotal"`
 	Tax            money.Amount   `json:"tax"`
+	Taxes          []TaxLine      `json:"taxes,omitempty" doc:"What tax is made of: two lines only when a credit was paid at another rate"`
 	Total          money.Amount   `json:"total"`
 	BalanceApplied money.Amount   `json:"balance_applied" doc:"Taken from the balance; negative when an amount carried earlier is added"`
-	Carried        money.Amount   `json:"carried,omitempty" doc:"Too small for the provider to collect, so left for the next invoice"`
+	Carried        money.Amount   `json:"carried,omitempty" doc:"Too small, or too fine a fraction, for the provider to collect, so left for the next invoice"`
 	AmountDue      money.Amount   `json:"amount_due"`
 }
 
@@ -53,6 +56,7 @@ type InvoiceReason string
 // The reasons for an invoice.
 const (
 	ForChange       InvoiceReason = "change"
+	ForCredits      InvoiceReason = "credits"
 	ForRenewal      InvoiceReason = "renewal"
 	ForCancellation InvoiceReason = "cancellation"
 )
@@ -62,7 +66,7 @@ type Invoice struct {
 	ID     string        `json:"id"`
 	Number string        `json:"number"`
 	Status InvoiceStatus `json:"status" enum:"open,paid,void"`
-	Reason InvoiceReason `json:"reason"`
+	Reason InvoiceReason `json:"reason" enum:"change,credits,renewal,cancellation"`
 	Payer  Payer         `json:"payer" enum:"customer,external,partner"`
 	Bill
 	PeriodStart time.Time  `json:"period_start"`
@@ -70,6 +74,17 @@ type Invoice struct {
 	CreatedAt   time.Time  `json:"created_at"`
 	PaidAt      *time.Time `json:"paid_at"`
 	Payment     string     `json:"payment_id,omitempty" doc:"The payment that collects it, if a provider does"`
+
+	Seller    catalog.Seller `json:"seller,omitzero"`
+	Buyer     catalog.Party  `json:"buyer,omitzero" doc:"The partner, if it pays"`
+	TaxExempt bool           `json:"tax_exempt,omitempty"`
+	TaxNote   string         `json:"tax_note,omitempty"`
+	Credits   int64          `json:"credits,omitempty" doc:"The extra credits that it bought"`
+
+	PaidOutside bool         `json:"paid_outside,omitempty" doc:"An admin marked it paid"`
+	Reference   string       `json:"reference,omitempty" doc:"What that admin gave"`
+	CreditNotes []CreditNote `json:"credit_notes,omitempty"`
+	Lost        money.Amount `json:"amount_lost,omitempty" doc:"In disputes"`
 }
 
 // BalanceEntry is one movement of an account's money balance.
@@ -92,6 +107,14 @@ func (a *Account) bill(env Env, currency money.Currency, lines []Line, payer Pay
 	for _, line := range lines {
 		bill.Subtotal += line.Amount
 	}
+	var paid catalog.Tax
+	if a.Subscription != nil {
+		paid = a.Subscription.Tax
+	}
+	bill.Taxes = taxLines(lines, a.taxOf(env, payer).In(env.Catalog), paid)
+	for _, tax := range bill.Taxes {
+		bill.Tax += tax.Amount
+	}
 	if bill.Total = bill.Subtotal + bill.Tax; bill.Total <= 0 {
 		return bill
 	}
@@ -99,14 +122,11 @@ func (a *Account) bill(env Env, currency money.Currency, lines []Line, payer Pay
 		bill.BalanceApplied = min(balance, bill.Total)
 	}
 	bill.AmountDue = bill.Total - bill.BalanceApplied
-	if payer == CustomerPays && env.belowMinimum(bill) {
-		bill.Carried, bill.AmountDue = bill.AmountDue, 0
+	if payer == CustomerPays {
+		bill.Carried = env.uncollectable(bill)
+		bill.AmountDue -= bill.Carried
 	}
 	return bill
-}
-
-func (env Env) belowMinimum(bill Bill) bool {
-	return env.Minimum != nil && bill.AmountDue < env.Minimum(bill.Currency)
 }
 
 // spendable is the balance with what an unpaid renewal took from it, since a change that bills voids that renewal.
@@ -127,9 +147,9 @@ func (inv *Invoice) balanceMove() money.Amount {
 }
 
 // collects reports whether a provider must bring in the amount due. A
-// partner's goes on its statement when it has no payer or is too small to charge.
+// partner's goes on its statement when it has no payer or cannot be charged exactly.
 func (b *Book) collects(payer Payer, bill Bill) bool {
-	return payer == CustomerPays || payer == PartnerPays && b.env.Partner.Charged && !b.env.belowMinimum(bill)
+	return payer == CustomerPays || payer == PartnerPays && b.env.Partner.Charged && b.env.uncollectable(bill) == 0
 }
 
 // invoiceChange issues the invoice of a change that has landed. A negative
@@ -145,13 +165,12 @@ func (b *Book) invoiceChange(c *Change, old *Subscription) *Invoice {
 	if !period.End.IsZero() && period.End.Before(period.Start) {
 		period.Start = c.Quote.EffectiveAt // a slow payment outlasted the period
 	}
-	return b.issuePaid(ForChange, c.Quote.Bill, payer, period, c.Payment)
-}
-
-func (b *Book) issuePaid(reason InvoiceReason, bill Bill, payer Payer, period calendar.Period, payment string) *Invoice {
-	inv := b.issue(reason, bill, payer, period)
-	if bill.AmountDue > 0 {
-		inv.Payment = payment
+	inv := b.issue(ForChange, c.Quote.Bill, payer, period)
+	if c.Pack != nil && c.Pack.Bought {
+		inv.Reason, inv.Credits = ForCredits, c.Pack.Credits
+	}
+	if inv.AmountDue > 0 {
+		inv.Payment = c.Payment
 	}
 	b.payInvoice(inv)
 	return inv
@@ -163,7 +182,13 @@ func (b *Book) issue(reason InvoiceReason, bill Bill, payer Payer, period calend
 	inv := &Invoice{
 		ID: b.newID("inv"), Number: fmt.Sprintf("%s-%04d", b.Tag, b.InvoiceCount), Status: InvoiceIsOpen, Reason: reason, Payer: payer,
 		Bill: bill, PeriodStart: period.Start, PeriodEnd: calendar.Optional(period.End), CreatedAt: b.now,
+		Seller: b.env.Catalog.Seller, Buyer: b.Buyer(),
 	}
+	if payer == PartnerPays {
+		inv.Buyer = b.env.Partner.Buyer
+	}
+	status := b.taxOf(b.env, payer)
+	inv.TaxExempt, inv.TaxNote = status.Exempt && inv.Tax == 0, status.Note
 	b.moveBalance(inv.Currency, inv.balanceMove(), inv.ID)
 	return inv
 }
@@ -179,8 +204,32 @@ func (b *Book) voidInvoice(inv *Invoice) {
 	b.recordInvoice(inv, InvoiceVoided)
 }
 
+// Invoice is an invoice as this book has left it, if the book has written it.
+func (b *Book) Invoice(id string) (Invoice, bool) {
+	if i := slices.IndexFunc(b.Effects.Invoices, func(inv Invoice) bool { return inv.ID == id }); i >= 0 {
+		return b.Effects.Invoices[i], true
+	}
+	return Invoice{}, false
+}
+
+// invoice is the one to edit: the stored one, which may be nil, unless this book has a later.
+func (b *Book) invoice(id string, stored *Invoice) *Invoice {
+	if latest, ok := b.Invoice(id); ok {
+		return &latest
+	}
+	return stored
+}
+
+func (b *Book) saveInvoice(inv *Invoice) {
+	if i := slices.IndexFunc(b.Effects.Invoices, func(old Invoice) bool { return old.ID == inv.ID }); i >= 0 {
+		b.Effects.Invoices[i] = *inv
+	} else {
+		b.Effects.Invoices = append(b.Effects.Invoices, *inv)
+	}
+}
+
 func (b *Book) recordInvoice(inv *Invoice, kind EventType) {
-	b.Effects.Invoices = append(b.Effects.Invoices, *inv)
+	b.saveInvoice(inv)
 	b.emit(kind, facts{"invoice": inv.ID, "number": inv.Number, "reason": inv.Reason, "payer": inv.Payer,
 		"currency": inv.Currency, "total": inv.Total, "amount_due": inv.AmountDue})
 }

@@ -1,6 +1,7 @@
 package billing
 
 import (
+	"slices"
 	"time"
 
 	"github.com/regrade/regrade/internal/calendar"
@@ -32,43 +33,40 @@ type Payment struct {
 	Payer     Payer         `json:"payer"`
 	Bill      Bill          `json:"bill"`
 	Change    string        `json:"change,omitempty"`
-	Invoice   string        `json:"invoice,omitempty"` // of a renewal
+	Invoice   string        `json:"invoice,omitempty"` // of a renewal, or of a change once it is paid
 	ReturnURL string        `json:"return_url,omitempty"`
 	CreatedAt time.Time     `json:"created_at"`
 	ExpiresAt time.Time     `json:"expires_at"`
 	Declined  bool          `json:"declined,omitempty"` // the last try failed
 
-	Provider  string    `json:"provider,omitempty"`
-	Reference string    `json:"reference,omitempty"` // the provider's
-	PaidAt    time.Time `json:"paid_at,omitzero"`
-}
-
-// Method is a way to pay that a provider has saved.
-type Method struct {
-	Provider string `json:"provider"`
-	Token    string `json:"token"`
-	Label    string `json:"label"`
-}
-
-// Outcome is what a provider says of an attempt.
-type Outcome string
-
-// Pending also stands for an answer that never came: either way, ask again.
-const (
-	Paid     Outcome = "paid"
-	Declined Outcome = "declined"
-	Pending  Outcome = "pending"
-)
-
-// Result is a provider's word on a payment.
-type Result struct {
-	Outcome   Outcome
-	Provider  string
-	Reference string
-	Method    *Method // saved while paying, if any
+	SavesMethod bool      `json:"saves_method,omitempty"` // and does nothing else
+	Attempts    []Attempt `json:"attempts,omitempty"`
+	PaidAt      time.Time `json:"paid_at,omitzero"`
 }
 
 func (p *Payment) processing() bool { return p.Status == PaymentIsProcessing }
+
+func (p *Payment) open() bool { return p.Status == PaymentIsOpen || p.processing() }
+
+// Payable reports whether money for the payment is still wanted.
+func (p *Payment) Payable(now time.Time) bool {
+	status := p.AsOf(now).Status
+	return status == PaymentIsOpen || status == PaymentIsProcessing
+}
+
+// AsOf is the payment with its status at now. Only a link that saves a method
+// can be stored as open past its end, since nothing in the account waits for it.
+func (p Payment) AsOf(now time.Time) Payment {
+	if p.SavesMethod && p.Status == PaymentIsOpen && !now.Before(p.ExpiresAt) {
+		p.Status = PaymentIsExpired
+	}
+	return p
+}
+
+var paymentUnderWay = Blocker{Code: PaymentUnderWay, Message: "A payment is under way. Try again once it has succeeded or failed."}
+
+// paying reports whether a slow payment for the subscription is under way.
+func (a *Account) paying() bool { return slices.ContainsFunc(a.openPayments(), (*Payment).processing) }
 
 func (a *Account) openPayments() (open []*Payment) {
 	if a.Waiting != nil {
@@ -80,19 +78,64 @@ func (a *Account) openPayments() (open []*Payment) {
 	return open
 }
 
-func (b *Book) methodOf(payer Payer) *Method {
-	if payer == PartnerPays {
-		return b.env.Partner.Method
+// Payment is a payment as this book has left it, if the account or the book holds it.
+func (b *Book) Payment(id string) (Payment, bool) {
+	for _, p := range b.openPayments() {
+		if p.ID == id {
+			return *p, true
+		}
 	}
-	return b.Method
+	if i := slices.IndexFunc(b.Effects.Payments, func(p Payment) bool { return p.ID == id }); i >= 0 {
+		return b.Effects.Payments[i], true
+	}
+	return Payment{}, false
 }
 
-func (b *Book) recordPayment(p *Payment) { b.Effects.Payments = append(b.Effects.Payments, *p) }
+// payment is the one to edit. The stored one is out of date if catching up has only just changed it.
+func (b *Book) payment(stored Payment) *Payment {
+	for _, p := range b.openPayments() {
+		if p.ID == stored.ID {
+			return p
+		}
+	}
+	if latest, ok := b.Payment(stored.ID); ok {
+		stored = latest
+	}
+	return &stored
+}
 
-func (b *Book) markPayment(p *Payment, status PaymentStatus, kind EventType) {
+func (b *Book) recordPayment(p *Payment) {
+	b.Effects.Payments = append(slices.DeleteFunc(b.Effects.Payments, func(old Payment) bool { return old.ID == p.ID }), *p)
+}
+
+// facts is what every event says of a payment, and of the attempt that it is about, if any.
+func (p *Payment) facts(a *Attempt) facts {
+	data := facts{"payment": p.ID, "payer": p.Payer, "currency": p.Bill.Currency, "amount": p.Bill.AmountDue}
+	if p.Invoice != "" {
+		data["invoice"] = p.Invoice
+	}
+	if a != nil {
+		data["attempt"], data["provider"], data["currency"], data["amount"], data["by_link"] = a.ID, a.Provider, a.Currency, a.Amount, a.IsVisit()
+		if a.Reason != "" {
+			data["reason"] = a.Reason
+		}
+	}
+	return data
+}
+
+// markPayment raises no event for a link that only saves a method, which is no payment to anyone outside.
+func (b *Book) markPayment(p *Payment, status PaymentStatus, kind EventType, a *Attempt) {
 	p.Status = status
+	if b.recordPayment(p); !p.SavesMethod {
+		b.emit(kind, p.facts(a))
+	}
+}
+
+// endPayment closes a link unpaid. Money that still arrives for it goes back.
+func (b *Book) endPayment(p *Payment, status PaymentStatus) {
+	p.Status = status
+	b.dropCharges(p.ID)
 	b.recordPayment(p)
-	b.emit(kind, facts{"payment": p.ID, "currency": p.Bill.Currency, "amount": p.Bill.AmountDue})
 }
 
 // wait parks a change until it is paid. Its link ends with the period that it
@@ -120,68 +163,10 @@ func (b *Book) dropWaiting(status ChangeStatus) {
 	if w == nil {
 		return
 	}
-	b.Waiting, w.Change.Status, w.Payment.Status = nil, status, PaymentIsVoid
-	if status == Expired {
-		w.Payment.Status = PaymentIsExpired
+	b.Waiting, w.Change.Status = nil, status
+	if b.recordChange(&w.Change); status == Expired {
+		b.endPayment(&w.Payment, PaymentIsExpired)
+	} else {
+		b.endPayment(&w.Payment, PaymentIsVoid)
 	}
-	b.recordChange(&w.Change)
-	b.recordPayment(&w.Payment)
-}
-
-// Settle takes in a provider's word on a payment, given as it was stored. The
-// same word may come any number of times and in any order: a payment settles
-// once, and paid is never undone.
-func (b *Book) Settle(stored Payment, result Result) {
-	b.settle(stored, result)
-	b.catchUp()
-}
-
-func (b *Book) settle(stored Payment, result Result) {
-	for _, p := range b.openPayments() {
-		if p.ID == stored.ID {
-			b.settleOpen(p, result)
-			return
-		}
-	}
-	// The stored status may still say open if catching up has only just ended the link.
-	late := stored.PaidAt.IsZero() && result.Outcome == Paid && stored.Bill.AmountDue > 0
-	if late {
-		stored.Provider, stored.Reference, stored.PaidAt = result.Provider, result.Reference, b.now
-		b.markPayment(&stored, PaymentIsRefunding, PaymentLate)
-		b.refund(&stored)
-	}
-}
-
-func (b *Book) settleOpen(p *Payment, result Result) {
-	if result.Outcome == Pending {
-		if !p.processing() {
-			b.markPayment(p, PaymentIsProcessing, PaymentProcessing)
-		}
-		return
-	}
-	b.dropCharges(p.ID)
-	if p.Declined = result.Outcome == Declined; p.Declined {
-		b.markPayment(p, PaymentIsOpen, PaymentDeclined)
-		if p.Change == "" {
-			b.renewalFailed()
-		} else if w := b.Waiting; w.Change.Request.unattended() {
-			w.Change.Declined = true
-			b.dropWaiting(Void)
-		}
-		return
-	}
-
-	p.Provider, p.Reference, p.PaidAt = result.Provider, result.Reference, b.now
-	b.markPayment(p, PaymentIsPaid, PaymentPaid)
-	if result.Method != nil && b.Method == nil && p.Payer == CustomerPays {
-		b.SaveMethod(*result.Method)
-	}
-	if p.Change == "" {
-		b.renewalPaid()
-		return
-	}
-	c, payer := &b.Waiting.Change, b.key
-	b.Waiting, b.key = nil, c.Key
-	b.land(c)
-	b.key = payer
 }

@@ -54,7 +54,7 @@ func TestMoneyForADeadLinkGoesBack(t *testing.T) {
 	expect(void, "the payment", void.payments[payment].Status, PaymentIsRefunded)
 
 	expired := newStory(t).buys("pro", byLink)
-	expired.refunds, expired.now = Declined, at("2025-06-02")
+	expired.refunds, expired.now = RefundIsFailed, at("2025-06-02")
 	expired.paysLink().paysLink().as(New, Expired).isOn("free", Active).hasBalance(20000)
 	expect(expired, "the payment", expired.payments[expired.change().Payment].Status, PaymentIsCredited)
 }
@@ -80,31 +80,32 @@ func TestNoticesInAnyOrderEndPaidOnce(t *testing.T) {
 }
 
 // overtaken starts a charge, lets a notice arrive, and only then gives the charge its answer: paid.
-func overtaken(t *testing.T, notice Outcome) (acme *story, news bool) {
-	acme = newStory(t)
+func overtaken(t *testing.T, notice Outcome) *story {
+	acme := newStory(t)
 	b := acme.open()
 	if _, err := b.Change(acme.request("pro", nil)); err != nil {
 		t.Fatal(err)
 	}
-	call, _ := b.DueCall()
+	call, _ := b.DueCall(false)
 	acme.save(b)
 	b = acme.open()
-	b.Settle(acme.payments[call.Payment], Result{Outcome: notice})
+	payment, _ := acme.records(call.Payment)
+	b.Settle(payment, nil, call.Key, payment.Attempt(call.Key).Reports(notice))
 	acme.save(b)
 	b = acme.open()
-	news = b.Answer(call, acme.payments[call.Payment], Result{Outcome: Paid})
+	payment, invoice := acme.records(call.Payment)
+	b.Answer(call, payment, invoice, new(payment.Attempt(call.Key).Reports(Paid)))
 	acme.save(b)
-	return acme.sweeps(), news
+	return acme.sweeps()
 }
 
 func TestANoticeThatOvertakesTheAnswerHasOneEffect(t *testing.T) {
-	acme, news := overtaken(t, Paid)
-	expect(acme, "news", news, false).isOn("pro", Active).invoiced(20000).called()
+	acme := overtaken(t, Paid)
+	expect(acme, "the events", len(acme.eventTimes(PaymentPaid)), 1).isOn("pro", Active).invoiced(20000).called()
 }
 
 func TestAnOldDeclineDoesNotHideAChargeThatWentThrough(t *testing.T) {
-	acme, news := overtaken(t, Declined)
-	expect(acme, "news", news, true).isOn("pro", Active).invoiced(20000).called()
+	overtaken(t, Declined).isOn("pro", Active).invoiced(20000).called()
 }
 
 func TestASlowPaymentHoldsItsLinkAndThePeriod(t *testing.T) {
@@ -145,14 +146,14 @@ func TestAPartnersDeclineChangesNothing(t *testing.T) {
 	acme := newStory(t)
 	acme.partner = Partner{Plans: []string{"pro"}, Charged: true}
 	acme.refused(acme.tries("pro", byPartner), ChargeFailed)
-	acme.partner.Method = &Method{Token: string(Declined)}
+	acme.partner.Method = &Method{Provider: "test", Token: string(Declined)}
 	acme.buys("pro", byPartner).as(New, Void).isOn("free", Active).invoiced()
-	acme.partner.Method = &Method{Token: string(Paid)}
+	acme.partner.Method = &Method{Provider: "test", Token: string(Paid)}
 	acme.card(Declined).buys("pro", byPartner).on("2025-07-01").isOn("pro", Active).called(20000, 20000, 20000)
 }
 
 func TestWithoutAProviderACustomerCannotPay(t *testing.T) {
 	acme := newStory(t)
-	acme.minimum = nil
+	acme.providers = nil
 	acme.refused(acme.tries("pro"), NoPaymentProvider).buys("pro", external).isOn("pro", Active)
 }

@@ -25,7 +25,7 @@ func (s *Subscription) unusedValue(now time.Time) money.Amount {
 	for _, term := range s.Extensions {
 		unused += term
 	}
-	return unused
+	return s.lessDeductions(unused, now)
 }
 
 // price fills in the change's value and bill, given the subscription that it leads to.
@@ -45,7 +45,10 @@ func (d *decision) price(next *Subscription) error {
 	if err := checkLines(lines, d.account.Balances[currency]); err != nil {
 		return fault.BadField("price", "%v", err)
 	}
-	d.Quote.Bill = d.account.bill(d.env, currency, lines, d.Target.Payer)
+	d.Quote.Bill, d.Tax = d.account.bill(d.env, currency, lines, d.Target.Payer), d.account.taxOf(d.env, d.Target.Payer).In(d.env.Catalog)
+	if _, err := money.Sum(d.Quote.Total, -d.account.Balances[currency]); err != nil {
+		return fault.BadField("price", "with tax %v", err)
+	}
 	return nil
 }
 
@@ -84,7 +87,7 @@ func (d *decision) subscriptionLines(next *Subscription) []Line {
 	case !s.paid():
 		return []Line{charge}
 	case s.Terms.forLife():
-		return []Line{{Kind: Credit, Description: "Already paid for " + s.title(d.env.Catalog), Amount: -min(s.Value, value)}, charge}
+		return []Line{{Kind: Credit, Description: "Already paid for " + s.title(d.env.Catalog), Amount: -min(s.lessDeductions(s.Value, d.at), value)}, charge}
 	case d.Effect == continues:
 		charge = d.remainingTime(next, charge)
 	}

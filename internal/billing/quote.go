@@ -167,7 +167,7 @@ func (d *decision) describe(next *Subscription) {
 
 // fingerprint covers all that a quote promises, and not who pays: that is chosen on committing.
 func (d *decision) fingerprint() (string, error) {
-	promise, err := json.Marshal([]any{d.account.Revision, d.Quote.Type, d.Effect, d.TrialDays, d.Target.Terms, d.Target.Seats, d.Pack, d.Quote.Lines, d.Quote.NextAmount})
+	promise, err := json.Marshal([]any{d.account.Revision, d.Quote.Type, d.Effect, d.TrialDays, d.Target.Terms, d.Target.Seats, d.Pack, d.Quote.Lines, d.Quote.Tax, d.Quote.NextAmount})
 	if err != nil {
 		return "", fmt.Errorf("fingerprinting a quote: %w", err)
 	}

@@ -33,6 +33,13 @@ const (
 	AlreadyReversed     Cause = "already_reversed"
 	PacksNotAvailable   Cause = "extra_credits_not_available"
 
+	PaymentClosed   Cause = "payment_closed"
+	TooManyAttempts Cause = "too_many_attempts"
+	InvoiceNotOpen  Cause = "invoice_not_open"
+	NotRefundable   Cause = "not_refundable"
+	RefundTooLarge  Cause = "refund_too_large"
+	RefundRefused   Cause = "refund_refused"
+
 	NotRenewing       Cause = "not_renewing"
 	ChangeIsScheduled Cause = "change_scheduled"
 	AlreadyMoving     Cause = "already_moving"

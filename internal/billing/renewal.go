@@ -17,6 +17,27 @@ type Unpaid struct {
 	AfterTrial bool      `json:"after_trial,omitempty"`
 }
 
+// trialNotice is how long before a trial's end that is announced.
+const trialNotice = 3 * calendar.Day
+
+// trialEndingAt is when to announce the trial's end, or zero if there is nothing to announce.
+func (s *Subscription) trialEndingAt() time.Time {
+	if !s.trialing() || s.TrialEnding {
+		return time.Time{}
+	}
+	if at := s.Period.End.Add(-trialNotice); at.After(s.Period.Start) {
+		return at
+	}
+	return s.Period.Start
+}
+
+func (b *Book) announceTrialEnding() {
+	s := b.Subscription
+	s.TrialEnding = true
+	b.emit(TrialEnding, facts{"plan": s.Terms.Plan, "price": s.Terms.Price, "payer": s.Payer, "trial_end": s.Period.End,
+		"currency": s.Terms.Currency, "next_amount": s.nextAmount(b.Members)})
+}
+
 func (b *Book) endPeriod() {
 	old := b.Subscription
 	if len(old.Extensions) > 0 {
@@ -57,6 +78,7 @@ func (b *Book) endPeriod() {
 
 func (b *Book) billRenewal(afterTrial bool) {
 	s := b.Subscription
+	s.Tax, s.PaidSince = b.taxOf(b.env, s.Payer).In(b.env.Catalog), b.Serial
 	value, discount := s.cost(s.Period.Start)
 	line := Line{Kind: Charge, Description: s.title(b.env.Catalog), Amount: value, Discount: discount}
 	inv := b.issue(ForRenewal, b.bill(b.env, s.Terms.Currency, []Line{line}, s.Payer), s.Payer, s.Period)
@@ -81,12 +103,13 @@ func (b *Book) billRenewal(afterTrial bool) {
 }
 
 func (b *Book) retryRenewal() {
-	s := b.Subscription
-	s.Unpaid.RetryAt = time.Time{}
-	if method := b.methodOf(s.Payer); method != nil && b.env.Minimum != nil {
-		b.charge(&s.Unpaid.Payment, *method)
-	} else {
-		b.renewalFailed()
+	u := b.Subscription.Unpaid
+	p := &u.Payment
+	u.RetryAt = time.Time{}
+	if method := b.chargeable(p.Payer, p.Bill); method != nil {
+		b.charge(p, b.addAttempt(p, *method))
+	} else if b.renewalFailed(); p.open() {
+		b.emit(PaymentDue, p.facts(nil))
 	}
 }
 
@@ -110,10 +133,14 @@ func (b *Book) renewalFailed() {
 	}
 }
 
-// renewalPaid voids a waiting change, which was priced for a period that earned no credit.
 func (b *Book) renewalPaid() {
+	b.payInvoice(&b.Subscription.Unpaid.Invoice)
+	b.reinstate()
+}
+
+// reinstate ends the arrears. It voids a waiting change, which was priced for a period that earned no credit.
+func (b *Book) reinstate() {
 	s := b.Subscription
-	b.payInvoice(&s.Unpaid.Invoice)
 	b.dropWaiting(Void)
 	s.Unpaid, b.RenewalVoided = nil, false
 	if b.Revision++; s.Status == PastDue {
@@ -137,8 +164,7 @@ func (b *Book) voidRenewal() {
 		return
 	}
 	u := s.Unpaid
-	u.Payment.Status = PaymentIsVoid
-	b.recordPayment(&u.Payment)
+	b.endPayment(&u.Payment, PaymentIsVoid)
 	b.voidInvoice(&u.Invoice)
 	b.RenewalVoided = b.RenewalVoided || !u.AfterTrial
 	s.Unpaid, s.Status = nil, PastDue

@@ -18,6 +18,8 @@ func (inv *Invoice) Standing(settled bool) Standing {
 	switch {
 	case inv.Status == InvoiceIsOpen:
 		return StandsOpen
+	case inv.PaidOutside:
+		return StandsSettled
 	case inv.Payment != "":
 		return StandsCharged
 	case settled:

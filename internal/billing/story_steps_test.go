@@ -71,7 +71,13 @@ func (s *story) invoice() Invoice { return s.invoices[len(s.invoices)-1] }
 
 func (s *story) notice(payment string, outcome Outcome) *story {
 	return s.does(func(b *Book) error {
-		b.Settle(s.payments[payment], Result{Outcome: outcome, Provider: "test", Reference: "ref_" + payment})
+		stored, invoice := s.records(payment)
+		if stored.Bill.AmountDue == 0 && !stored.SavesMethod {
+			b.Confirm(stored)
+			return nil
+		}
+		attempt := b.AttemptAt(stored, "test")
+		b.Settle(stored, invoice, attempt.ID, attempt.Reports(outcome))
 		return nil
 	})
 }
@@ -188,9 +194,6 @@ func (s *story) called(want ...money.Amount) *story {
 	s.t.Helper()
 	var got []money.Amount
 	for _, call := range s.calls {
-		if call.IsRefund() {
-			call.Amount = -call.Amount
-		}
 		got = append(got, call.Amount)
 	}
 	return expect(s, "the calls", got, want)

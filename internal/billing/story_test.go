@@ -1,6 +1,7 @@
 package billing_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"slices"
@@ -68,10 +69,25 @@ type shop struct {
 	t          testing.TB
 	catalog    *catalog.Catalog
 	partner    Partner
-	minimum    func(money.Currency) money.Amount
+	providers  []Collector
 	now        time.Time
 	couponUses map[string]int
 	bindings   map[string]Binding
+}
+
+// collector takes every currency.
+type collector struct {
+	name   string
+	limits Limits
+}
+
+func (c collector) Name() string                         { return c.name }
+func (c collector) Limits(money.Currency) (Limits, bool) { return c.limits, true }
+
+// madeCall is a call with its amount, which is negative for a refund.
+type madeCall struct {
+	Call
+	Amount money.Amount
 }
 
 // story is one account with all that was saved for it. Every write starts from
@@ -84,9 +100,9 @@ type story struct {
 	payments map[string]Payment
 	changes  map[string]Change
 	invoices []Invoice
-	calls    []Call
-	refunds  Outcome // what the provider says to a refund
-	last     string  // the latest change
+	calls    []madeCall
+	refunds  RefundStatus // what the provider says to a refund
+	last     string       // the latest change
 	members  int
 }
 
@@ -94,7 +110,7 @@ type story struct {
 func newShop(t testing.TB, edits ...string) *shop {
 	t.Helper()
 	s := &shop{t: t, catalog: catalog.Empty(), now: at("2025-06-01"), couponUses: map[string]int{}, bindings: map[string]Binding{},
-		minimum: func(money.Currency) money.Amount { return 50 }}
+		providers: []Collector{collector{"test", Limits{Minimum: 50, Step: 1}}}}
 	for _, edit := range append([]string{shopCatalog}, edits...) {
 		s.edit(edit)
 	}
@@ -118,7 +134,7 @@ func (s *shop) edit(text string) {
 
 // account creates an account whose saved card pays.
 func (s *shop) account(id string) *story {
-	a := &story{shop: s, id: id, payments: map[string]Payment{}, changes: map[string]Change{}, refunds: Paid}
+	a := &story{shop: s, id: id, payments: map[string]Payment{}, changes: map[string]Change{}, refunds: RefundIsSucceeded}
 	a.stored = fmt.Appendf(nil, `{"id": %q, "tag": "ACME00000000"}`, id)
 	return a.does(func(b *Book) error { b.Create(Profile{}); return nil }).card(Paid)
 }
@@ -141,7 +157,7 @@ func (s *story) state() *Account {
 }
 
 func (s *story) open() *Book {
-	return Open(s.state(), Env{Catalog: s.catalog, Partner: s.partner, Minimum: s.minimum, QuoteID: func(b Binding) string {
+	return Open(s.state(), Env{Catalog: s.catalog, Partner: s.partner, Providers: s.providers, QuoteID: func(b Binding) string {
 		id := fmt.Sprint("quo_", b.At, b.Fingerprint)
 		s.bindings[id] = b
 		return id
@@ -178,21 +194,43 @@ func (s *story) save(b *Book) {
 	s.history.Events = append(s.history.Events, b.Effects.Events...)
 }
 
+// reread is a copy that shares nothing with the record, as one from the database would.
+func reread[T any](s *story, record T) (fresh T) {
+	text, err := json.Marshal(record)
+	if err := cmp.Or(err, json.Unmarshal(text, &fresh)); err != nil {
+		s.t.Fatal(err)
+	}
+	return fresh
+}
+
+// records are a payment and its invoice, if it has one, as they were stored.
+func (s *story) records(id string) (Payment, *Invoice) {
+	payment := reread(s, s.payments[id])
+	if i := slices.IndexFunc(s.invoices, func(inv Invoice) bool { return inv.ID == payment.Invoice }); i >= 0 {
+		return payment, new(reread(s, s.invoices[i]))
+	}
+	return payment, nil
+}
+
 // makeCalls plays a provider whose cards are named for what they do.
 func (s *story) makeCalls(b *Book) *Book {
 	for range 1000 {
-		call, due := b.DueCall()
+		call, due := b.DueCall(true)
 		if !due {
 			return b
 		}
 		s.save(b)
-		s.calls = append(s.calls, call)
-		outcome := Outcome(call.Token)
+		payment, invoice := s.records(call.Payment)
+		attempt := payment.Attempt(call.Attempt())
+		made, report := madeCall{call, attempt.Amount}, attempt.Reports(Outcome(cmp.Or(attempt.Token, string(Paid))))
 		if call.IsRefund() {
-			outcome = s.refunds
+			refund := *attempt.Refund(call.Key)
+			refund.Status, refund.Reference = s.refunds, "re_"+refund.ID
+			made.Amount, report.Refunds = -refund.Amount, []Refund{refund}
 		}
+		s.calls = append(s.calls, made)
 		b = s.open()
-		b.Answer(call, s.payments[call.Payment], Result{Outcome: outcome, Provider: "test", Reference: call.Key})
+		b.Answer(call, payment, invoice, &report)
 	}
 	s.t.Fatal("the calls never end")
 	return nil

@@ -97,6 +97,11 @@ type Subscription struct {
 	Discount   *Discount       `json:"discount,omitempty"`
 	Packages   []string        `json:"packages,omitempty"` // credit packages that came with a change in this period
 
+	Tax         catalog.Tax `json:"tax,omitzero"`         // the rate at which the period was billed
+	PaidSince   int64       `json:"paid_since,omitempty"` // the invoices after this serial paid for it
+	Deductions  []Deduction `json:"deductions,omitempty"`
+	TrialEnding bool        `json:"trial_ending,omitempty"` // that has been announced
+
 	CancelAtPeriodEnd bool    `json:"cancel_at_period_end,omitempty"`
 	Scheduled         *Change `json:"scheduled,omitempty"`
 	Move              *Move   `json:"move,omitempty"`
@@ -152,12 +157,16 @@ func (s *Subscription) after(c *Change, now time.Time) *Subscription {
 	case extends:
 		next.Payer, next.Discount = c.Target.Payer, c.Target.discount(s).startedAt(next.Anchor, next.Ends())
 		next.Extensions = append(slices.Clone(next.Extensions), c.Value)
+		if c.Tax.Percent < next.Tax.Percent {
+			next.Tax = c.Tax // one rate serves every term, and must not give back more than was taken
+		}
 	case continues:
 		next.take(c)
 		next.keepPeriod(s.Terms, now)
-		next.Value, next.Extensions = c.Value, c.Extensions
+		next.Value, next.Extensions, next.Tax, next.Deductions = c.Value, c.Extensions, c.Tax, nil
 	case restarts, tries:
-		next = Subscription{Terms: next.Terms, Discount: next.Discount, Scheduled: next.Scheduled, Move: next.Move, Seats: next.Seats, Status: Active, Value: c.Value}
+		next = Subscription{Terms: next.Terms, Discount: next.Discount, Scheduled: next.Scheduled, Move: next.Move, Seats: next.Seats, Status: Active,
+			Value: c.Value, Tax: c.Tax, PaidSince: next.PaidSince}
 		next.take(c)
 		next.Change = c.ID
 		if next.startPeriod(now); c.Effect == tries {

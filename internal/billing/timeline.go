@@ -19,6 +19,16 @@ func (a *Account) DueAt() time.Time {
 	return due
 }
 
+// StaleAt is when the account stops being right to answer from as it is, or zero
+// if it never does. One that waits for a charge is as right as it can be without the provider.
+func (a *Account) StaleAt() time.Time {
+	if slices.ContainsFunc(a.Calls, Call.stopsTime) {
+		return time.Time{}
+	}
+	due, _ := a.nextStep()
+	return due
+}
+
 // nextStep is the first thing that time does to the account. Of two at the
 // same moment, the one listed first goes first.
 func (a *Account) nextStep() (due time.Time, step func(*Book)) {
@@ -29,6 +39,7 @@ func (a *Account) nextStep() (due time.Time, step func(*Book)) {
 	}
 	s, w := a.Subscription, a.Waiting
 	consider(a.eraseAt(), (*Book).erase)
+	consider(s.trialEndingAt(), (*Book).announceTrialEnding)
 	if w != nil && !w.Payment.processing() {
 		consider(w.Payment.ExpiresAt, (*Book).expireWaiting)
 	}

@@ -2,6 +2,7 @@ package engine
 
 import (
 	"context"
+	"fmt"
 	"regexp"
 	"strings"
 	"time"
@@ -21,11 +22,12 @@ type View struct {
 	Unlimited        bool             `json:"unlimited,omitempty"`
 	RefillsAt        time.Time        `json:"refills_at,omitzero"`
 	LowBalance       int64            `json:"low_balance,omitempty"`
+	TaxRate          catalog.Tax      `json:"tax_rate,omitzero"` // that holds for it
 	Created          bool             `json:"created,omitempty"` // by the write that returned it
 }
 
 func viewOf(a *billing.Account, c *catalog.Catalog) View {
-	return View{Account: a, Included: a.Features(c), Unlimited: a.UnlimitedCredits(c), RefillsAt: a.NextRefill(c), LowBalance: a.LowMark(c)}
+	return View{Account: a, Included: a.Features(c), Unlimited: a.UnlimitedCredits(c), RefillsAt: a.NextRefill(c), LowBalance: a.LowMark(c), TaxRate: a.Tax.In(c)}
 }
 
 func (w *writing) view() View {
@@ -63,9 +65,15 @@ var badEmail = fault.Field{Path: "email", Message: "must be an address such as n
 
 func checkProfile(p billing.Profile) error {
 	var fields []fault.Field
-	if p.Name != nil && utf8.RuneCountInString(*p.Name) > 255 {
-		fields = append(fields, fault.Field{Path: "name", Message: "must be at most 255 characters"})
+	atMost := func(path string, text *string, limit int) {
+		if text != nil && utf8.RuneCountInString(*text) > limit {
+			fields = append(fields, fault.Field{Path: path, Message: fmt.Sprintf("must be at most %d characters", limit)})
+		}
 	}
+	atMost("name", p.Name, catalog.MaxID)
+	atMost("legal_name", p.LegalName, catalog.MaxID)
+	atMost("address", p.Address, catalog.MaxAddress)
+	atMost("tax_id", p.TaxID, catalog.MaxTaxID)
 	if p.Email != nil && *p.Email != "" && !isEmail(*p.Email) {
 		fields = append(fields, badEmail)
 	}
@@ -81,7 +89,7 @@ func isEmail(text string) bool {
 		!strings.ContainsFunc(text, func(r rune) bool { return unicode.IsSpace(r) || unicode.IsControl(r) })
 }
 
-// PutAccount creates an account, or edits its name and email.
+// PutAccount creates an account, or edits who it is.
 func (e *Engine) PutAccount(ctx context.Context, c Caller, account string, profile billing.Profile) (View, error) {
 	if err := checkProfile(profile); err != nil {
 		return View{}, err

@@ -56,9 +56,6 @@ func (r ChangeRequest) check() error {
 	if r.Seats != nil && (*r.Seats < 0 || *r.Seats > catalog.MaxSeats) {
 		return fault.BadField("seats", "must be from 0 to %d", catalog.MaxSeats)
 	}
-	if r.ReturnURL != "" && !isWebAddress(r.ReturnURL) {
-		return fault.BadField("return_url", notWebAddress)
-	}
 	return nil
 }
 
@@ -119,7 +116,7 @@ func (e *Engine) Change(ctx context.Context, c Caller, account string, request C
 // change completes op with what it takes to make a change. before, if set, runs
 // first in the same transaction, and says whether the change is still wanted.
 func (e *Engine) change(ctx context.Context, c Caller, account string, request ChangeRequest, op operation[Changed], before func(*writing) (bool, error)) (Changed, error) {
-	if err := request.check(); err != nil {
+	if err := cmp.Or(request.check(), e.checkReturnURL(request.ReturnURL)); err != nil {
 		return Changed{}, err
 	}
 	if op.partner = true; op.finish == nil {

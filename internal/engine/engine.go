@@ -13,6 +13,7 @@ import (
 	"github.com/maypok86/otter/v2"
 	"golang.org/x/sync/singleflight"
 
+	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/calendar"
 	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/fault"
@@ -27,11 +28,13 @@ const staleness = 500 * time.Millisecond
 
 // Config is what an Engine needs beside its store.
 type Config struct {
-	PublicURL string        // where customers reach the server, with no trailing slash
-	AdminKey  string        // accepted as an admin key without being stored; may be empty
-	Provider  pay.Provider  // nil if there is none
-	Reach     webhook.Reach // which addresses webhooks may go to
-	Log       *slog.Logger
+	PublicURL   string         // where customers reach the server, with no trailing slash
+	AdminKey    string         // accepted as an admin key without being stored; may be empty
+	Providers   []pay.Provider // those that are switched on
+	ReturnHosts []string       // on which a return_url may be; *.example.com takes any subdomain
+	Mail        Mail
+	Reach       webhook.Reach // which addresses webhooks may go to
+	Log         *slog.Logger
 }
 
 // Engine runs every operation on one database.
@@ -48,6 +51,9 @@ type Engine struct {
 	moving       sync.Mutex
 	uploading    sync.Mutex
 	changing     turns
+	visiting     turns
+	sweeping     chan struct{} // bounds the background's transactions
+	collectors   []billing.Collector
 	calls        singleflight.Group
 }
 
@@ -65,6 +71,10 @@ func New(ctx context.Context, s *store.Store, config Config) (*Engine, error) {
 		return nil, err
 	}
 	e := &Engine{config: config, store: s, identity: identity, accounts: newAccountCache(s.Shared()), keys: newKeyCache(), partnerPlans: newPlansCache()}
+	e.sweeping = make(chan struct{}, e.backgroundWrites())
+	for _, provider := range config.Providers {
+		e.collectors = append(e.collectors, provider)
+	}
 	e.shared.Store(&shared{catalog: catalog.Empty()})
 	return e, e.refresh(ctx)
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/money"
+	"github.com/regrade/regrade/internal/pay"
 	"github.com/regrade/regrade/internal/pay/sandbox"
 	"github.com/regrade/regrade/internal/pgtest"
 	"github.com/regrade/regrade/internal/store"
@@ -37,33 +38,42 @@ coupons:
 type bank struct {
 	sandbox.Provider
 	// afterCharge runs once the money is taken. Its error is all that the caller hears.
-	afterCharge func(billing.Call) error
-	refundErr   error
+	afterCharge    func(pay.Order) error
+	refundErr      error
+	refusesRefunds bool
 
 	mu    sync.Mutex
-	asked []billing.Call
+	asked []asked
 }
 
-func (*bank) Minimum(money.Currency) money.Amount { return 50 }
+// asked is one call as the bank saw it.
+type asked struct{ key, what string }
 
-func (b *bank) note(call billing.Call) {
+func (*bank) Limits(money.Currency) (billing.Limits, bool) {
+	return billing.Limits{Minimum: 50, Step: 1}, true
+}
+
+func (b *bank) note(key, verb string, amount money.Amount, currency money.Currency) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.asked = append(b.asked, call)
+	b.asked = append(b.asked, asked{key, fmt.Sprint(verb, " ", amount, " ", currency)})
 }
 
-func (b *bank) Charge(ctx context.Context, call billing.Call) (billing.Result, error) {
-	if b.note(call); b.afterCharge != nil {
-		if err := b.afterCharge(call); err != nil {
-			return billing.Result{}, err
+func (b *bank) Charge(ctx context.Context, order pay.Order) (billing.Report, error) {
+	if b.note(order.ID, "charge", order.Amount, order.Currency); b.afterCharge != nil {
+		if err := b.afterCharge(order); err != nil {
+			return billing.Report{}, err
 		}
 	}
-	return b.Provider.Charge(ctx, call)
+	return b.Provider.Charge(ctx, order)
 }
 
-func (b *bank) Refund(_ context.Context, call billing.Call) error {
-	b.note(call)
-	return b.refundErr
+func (b *bank) Refund(_ context.Context, order pay.Order, refund billing.Refund) (billing.Refund, error) {
+	b.note(refund.ID, "refund", refund.Amount, order.Currency)
+	if refund.Status = billing.RefundIsSucceeded; b.refusesRefunds {
+		refund.Status = billing.RefundIsFailed
+	}
+	return refund, b.refundErr
 }
 
 // statement lists the calls, with "again" for one under the key of the call before it.
@@ -72,14 +82,10 @@ func (b *bank) statement() string {
 	defer b.mu.Unlock()
 	var lines []string
 	for i, call := range b.asked {
-		switch {
-		case i > 0 && call.Key == b.asked[i-1].Key:
-			lines = append(lines, "again")
-		case call.IsRefund():
-			lines = append(lines, fmt.Sprintf("refund %d %s", call.Amount, call.Currency))
-		default:
-			lines = append(lines, fmt.Sprintf("charge %d %s", call.Amount, call.Currency))
+		if i > 0 && call.key == b.asked[i-1].key {
+			call.what = "again"
 		}
+		lines = append(lines, call.what)
 	}
 	return strings.Join(lines, ", ")
 }
@@ -119,7 +125,7 @@ func (n *node) must(_ any, err error) {
 func (n *node) start() {
 	db, err := store.Open(n.t.Context(), n.location, store.Options{Serve: true, Mode: store.Sandbox})
 	n.must(db, err)
-	n.Engine, err = New(n.t.Context(), db, Config{Provider: n.bank, Log: slog.New(slog.DiscardHandler)})
+	n.Engine, err = New(n.t.Context(), db, Config{Providers: []pay.Provider{n.bank}, Log: slog.New(slog.DiscardHandler)})
 	n.must(n.Engine, err)
 }
 

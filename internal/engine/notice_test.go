@@ -6,14 +6,19 @@ import (
 	"time"
 
 	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/pay"
 )
 
 func TestANoticeIsTakenBeforeTheAnswerToItsCall(t *testing.T) {
 	onBoth(t, func(t *testing.T, n *node) {
-		n.bank.afterCharge = func(call billing.Call) error {
+		n.bank.afterCharge = func(order pay.Order) error {
 			settled := make(chan error, 1)
 			go func() {
-				_, err := n.SettleSandbox(context.WithoutCancel(t.Context()), admin, call.Payment, billing.Paid)
+				ctx := context.WithoutCancel(t.Context())
+				payment, err := n.paymentOf(ctx, order.ID)
+				if err == nil {
+					_, err = n.SettleSandbox(ctx, admin, payment.ID, billing.Paid)
+				}
 				settled <- err
 			}()
 			select {
@@ -21,7 +26,7 @@ func TestANoticeIsTakenBeforeTheAnswerToItsCall(t *testing.T) {
 				if err != nil {
 					t.Error(err)
 				}
-			case <-time.After(callTimeout):
+			case <-time.After(callPatience):
 				t.Error("the notice waits for the answer, which waits for the notice")
 			}
 			return nil

@@ -21,7 +21,7 @@ func administer[R any](ctx context.Context, e *Engine, c Caller, account string,
 
 // editing is an operation that answers with the account as it leaves it.
 func editing(name string, request any, edit func(*writing) error) operation[View] {
-	return operation[View]{name: name, request: request, run: func(_ context.Context, w *writing) (View, error) {
+	return operation[View]{name: name, request: request, partner: true, run: func(_ context.Context, w *writing) (View, error) {
 		err := edit(w)
 		return w.view(), err
 	}}

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -101,13 +102,14 @@ func partnerOf(ctx context.Context, r store.Reader, a *billing.Account) (billing
 		return billing.Partner{}, nil
 	}
 	stored, err := r.Partner(ctx, a.Partner)
-	partner := billing.Partner{Plans: stored.Plans, CreditPackages: stored.CreditPackages, Charged: stored.Payer != nil}
+	partner := billing.Partner{Plans: stored.Plans, CreditPackages: stored.CreditPackages, Charged: stored.Payer != nil, Buyer: catalog.Party{Name: stored.Name}}
 	if err != nil || !partner.Charged {
 		return partner, err
 	}
 	payer, err := r.Account(ctx, *stored.Payer)
 	if err == nil {
-		partner.Method = payer.Method
+		partner.Method, partner.Buyer, partner.Tax = payer.Method, payer.Buyer(), payer.Tax
+		partner.Buyer.Name = cmp.Or(partner.Buyer.Name, stored.Name)
 	} else if errors.Is(err, store.ErrNotFound) {
 		err = nil // with no method, its charges fail
 	}

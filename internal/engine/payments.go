@@ -3,137 +3,119 @@ package engine
 import (
 	"context"
 	"errors"
-	"fmt"
-	"time"
 
 	"github.com/regrade/regrade/internal/billing"
-	"github.com/regrade/regrade/internal/fault"
-	"github.com/regrade/regrade/internal/pay"
 	"github.com/regrade/regrade/internal/store"
 )
 
-// callTimeout is how long a provider has to answer before the outcome counts as unknown.
-const callTimeout = 30 * time.Second
-
-// ask makes a saved call. Requests that find the same call due share one trip to the provider.
-func (e *Engine) ask(ctx context.Context, call billing.Call) billing.Result {
-	result, err, _ := e.calls.Do(call.Key, func() (any, error) {
-		ctx, cancel := context.WithTimeout(ctx, callTimeout)
-		defer cancel()
-		provider := e.config.Provider
-		if provider == nil || provider.Name() != call.Provider {
-			return nil, fmt.Errorf("the provider %q is not set up", call.Provider)
-		}
-		if !call.IsRefund() {
-			return provider.Charge(ctx, call)
-		}
-		err := provider.Refund(ctx, call)
-		if errors.Is(err, pay.ErrCannotRefund) {
-			return billing.Result{Outcome: billing.Declined}, nil
-		}
-		return billing.Result{Outcome: billing.Paid}, err
-	})
-	if err != nil {
-		e.config.Log.WarnContext(ctx, "no answer from the payment provider; it will be asked again", "payment", call.Payment, "error", err)
-		return billing.Result{Outcome: billing.Pending}
+// payment is one of the account's payments as the write has left it so far.
+func (w *writing) payment(ctx context.Context, id string) (billing.Payment, error) {
+	if p, ok := w.Payment(id); ok {
+		return p, nil
 	}
-	return result.(billing.Result)
+	p, err := w.tx.Payment(ctx, w.ID, id)
+	return p, missing(err, "payment", id)
 }
 
-// PaymentURL is the link at which a payment is made. Whoever has it may pay.
-func (e *Engine) PaymentURL(payment string) string {
-	return e.config.PublicURL + "/pay/" + e.seal("payment", payment)
+// invoice is one of the account's invoices as the write has left it so far.
+func (w *writing) invoice(ctx context.Context, id string) (billing.Invoice, error) {
+	if inv, ok := w.Invoice(id); ok {
+		return inv, nil
+	}
+	inv, err := w.tx.Invoice(ctx, w.ID, id)
+	return inv, missing(err, "invoice", id)
 }
 
-// Link is what a payment's page shows.
-type Link struct {
-	Payment billing.Payment
-	Change  *billing.Change // nil for a renewal
-	Invoice *billing.Invoice
-	Account string // its name, which may be empty
-	Plan    string // the name of the plan that the change leads to
+// records reads a payment and, once it is paid, the invoice that a refund or a dispute would concern.
+func (w *writing) records(ctx context.Context, id string) (billing.Payment, *billing.Invoice, error) {
+	p, err := w.payment(ctx, id)
+	if err != nil || p.Status != billing.PaymentIsPaid || p.Invoice == "" {
+		return p, nil, err
+	}
+	inv, err := w.invoice(ctx, p.Invoice)
+	return p, &inv, err
 }
 
-// Link reads the payment behind a link's token.
-func (e *Engine) Link(ctx context.Context, token string) (link Link, err error) {
-	var id string
-	if !e.unseal("payment", token, &id) {
-		return link, fault.New(fault.NotFound, "payment_not_found", "There is no such payment link.")
-	}
-	a, err := e.owner(ctx, "payment", id)
-	if err != nil {
-		return link, err
-	}
-	if link.Payment, err = e.store.Payment(ctx, a.ID, id); err != nil {
-		return link, missing(err, "payment", id)
-	}
-	link.Account = a.Name
-	if link.Payment.Change == "" {
-		invoice, err := e.store.Invoice(ctx, a.ID, link.Payment.Invoice)
-		link.Invoice = &invoice
-		return link, err
-	}
-	change, err := e.store.Change(ctx, a.ID, link.Payment.Change)
-	link.Change, link.Plan = &change, e.planName(change.Quote.Plan)
-	return link, err
+// accountOf is the id of the account that a record's id belongs to.
+func (e *Engine) accountOf(ctx context.Context, noun, id string) (string, error) {
+	tag, _ := billing.SplitID(id)
+	account, err := e.store.AccountID(ctx, tag)
+	return account, missing(err, noun, id)
 }
 
 // owner is the account, caught up, that a record's id belongs to.
 func (e *Engine) owner(ctx context.Context, noun, id string) (*billing.Account, error) {
-	tag, _ := billing.SplitID(id)
-	account, err := e.store.AccountID(ctx, tag)
+	account, err := e.accountOf(ctx, noun, id)
 	if err != nil {
-		return nil, missing(err, noun, id)
+		return nil, err
 	}
 	return e.current(ctx, system, account)
 }
 
-// Confirm applies the change behind a link on which nothing is due.
-func (e *Engine) Confirm(ctx context.Context, token string) error {
-	link, err := e.Link(ctx, token)
+// onPayment runs op on the account of a payment, even a suspended or erased one.
+// It returns the payment once any capture or refund that op asked for has come back.
+func (e *Engine) onPayment(ctx context.Context, c Caller, id string, op operation[billing.Payment], edit func(*writing, billing.Payment, *billing.Invoice) error) (billing.Payment, error) {
+	account, err := e.accountOf(ctx, "payment", id)
 	if err != nil {
-		return err
+		return billing.Payment{}, err
 	}
-	if link.Payment.Bill.AmountDue > 0 {
-		return fault.New(fault.Conflict, "payment_due", "This link must be paid, not only confirmed.")
+	c.seesAll, op.external, op.partner = true, account, true
+	op.finish = func(ctx context.Context, w *writing, _ billing.Payment) (billing.Payment, error) {
+		return w.payment(ctx, id)
 	}
-	_, err = e.settle(ctx, visitor, link.Payment.ID, billing.Result{Outcome: billing.Paid})
-	return err
+	op.run = func(ctx context.Context, w *writing) (billing.Payment, error) {
+		stored, invoice, err := w.records(ctx, id)
+		if err == nil {
+			err = edit(w, stored, invoice)
+		}
+		if err != nil {
+			return stored, err
+		}
+		return w.payment(ctx, id)
+	}
+	return write(ctx, e, c, account, op)
 }
 
-// settle takes in a provider's word on a payment, and returns the payment once any refund has been asked for.
-func (e *Engine) settle(ctx context.Context, c Caller, id string, result billing.Result) (billing.Payment, error) {
-	tag, _ := billing.SplitID(id)
-	account, err := e.store.AccountID(ctx, tag) // not owner, whose catching up would wait for the charge that this may be about
-	if err != nil {
-		return billing.Payment{}, missing(err, "payment", id)
+// settle takes in a provider's report on an attempt.
+func (e *Engine) settle(ctx context.Context, payment, attempt string, report billing.Report) (billing.Payment, error) {
+	if report.Attempt != attempt {
+		e.config.Log.WarnContext(ctx, "the provider reports on a payment that is not the one asked about; nothing is granted", "attempt", attempt)
 	}
-	var paid string
-	if result.Outcome == billing.Paid {
-		paid = id
-	}
-	c.seesAll = true
-	read := func(ctx context.Context, w *writing, _ billing.Payment) (billing.Payment, error) {
-		payment, err := w.tx.Payment(ctx, account, id)
-		for _, recorded := range w.Effects.Payments {
-			if recorded.ID == id {
-				payment = recorded
-			}
-		}
-		return payment, missing(err, "payment", id)
-	}
-	return write(ctx, e, c, account, operation[billing.Payment]{name: "settle", request: []any{id, result.Outcome}, external: account, partner: true, paid: paid, finish: read,
-		run: func(ctx context.Context, w *writing) (billing.Payment, error) {
-			stored, err := read(ctx, w, billing.Payment{})
-			if err != nil {
-				return stored, err
-			}
-			w.Settle(stored, result)
-			return read(ctx, w, stored)
-		}})
+	return e.onPayment(ctx, system, payment, operation[billing.Payment]{reports: payment}, func(w *writing, stored billing.Payment, invoice *billing.Invoice) error {
+		w.Settle(stored, invoice, attempt, report)
+		return nil
+	})
 }
 
 // Payments lists an account's payments.
 func (e *Engine) Payments(ctx context.Context, c Caller, account string, want store.Range) (store.Page[billing.Payment], error) {
-	return list(ctx, e, c, account, want, e.store.Payments)
+	page, err := list(ctx, e, c, account, want, e.store.Payments)
+	for i, p := range page.Items {
+		page.Items[i] = p.AsOf(e.Now())
+	}
+	return page, err
+}
+
+// Payment reads one of an account's payments.
+func (e *Engine) Payment(ctx context.Context, c Caller, account, id string) (billing.Payment, error) {
+	a, err := e.current(ctx, c, account)
+	if err != nil {
+		return billing.Payment{}, err
+	}
+	p, err := e.store.Payment(ctx, a.ID, id)
+	return p.AsOf(e.Now()), missing(err, "payment", id)
+}
+
+// RefreshPayment asks the providers now how a payment stands, as a webhook would.
+func (e *Engine) RefreshPayment(ctx context.Context, c Caller, account, id string) (billing.Payment, error) {
+	if err := c.Require(Managers); err != nil {
+		return billing.Payment{}, err
+	}
+	p, err := e.Payment(ctx, c, account, id)
+	if err != nil {
+		return p, err
+	}
+	err = e.follow(ctx, p, func(a *billing.Attempt) bool { return a.Watch() != billing.Unwatched })
+	p, cause := e.Payment(ctx, c, account, id)
+	return p, errors.Join(err, cause)
 }

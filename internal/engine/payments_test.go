@@ -11,7 +11,7 @@ import (
 
 func TestAChargeWhoseAnswerIsLostIsAskedAgainUnderItsKey(t *testing.T) {
 	onBoth(t, func(t *testing.T, n *node) {
-		n.bank.afterCharge = func(billing.Call) error { return errors.New("connection reset") }
+		n.bank.afterCharge = func(pay.Order) error { return errors.New("connection reset") }
 		first := n.changes(admin, buy("pro"), billing.AwaitingPayment)
 		if repeat := n.changes(admin, buy("pro"), billing.AwaitingPayment); repeat.ID != first.ID {
 			t.Errorf("the repeat is %s, want %s", repeat.ID, first.ID)
@@ -44,7 +44,7 @@ func TestACrashBeforeTheAnswerIsSavedIsFinishedOnce(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			onBoth(t, func(t *testing.T, n *node) {
-				n.bank.afterCharge = func(billing.Call) error { return n.store.Close() }
+				n.bank.afterCharge = func(pay.Order) error { return n.store.Close() }
 				if _, err := n.Change(t.Context(), keyed, "acme", buy("pro")); err == nil {
 					t.Fatal("the change succeeded with its database closed")
 				}
@@ -65,7 +65,7 @@ func TestAChargeIsSeenThroughWhenItsCallerLeaves(t *testing.T) {
 	onBoth(t, func(t *testing.T, n *node) {
 		ctx, leave := context.WithCancel(t.Context())
 		defer leave()
-		n.bank.afterCharge = func(billing.Call) error {
+		n.bank.afterCharge = func(pay.Order) error {
 			leave()
 			return nil
 		}
@@ -103,7 +103,8 @@ func TestLateMoneyThatCannotBeRefundedGoesToTheBalance(t *testing.T) {
 		n.stands("free, balance 0", "refund 1900 USD")
 
 		n.on("2027-04-02T00:01:00Z")
-		n.bank.refundErr = pay.ErrCannotRefund
+		n.bank.refundErr, n.bank.refusesRefunds = nil, true
+		n.must(nil, n.Sweep(t.Context()))
 		pays(billing.PaymentIsCredited)
 		pays(billing.PaymentIsCredited)
 		n.changes(admin, buy("basic"), billing.Applied)

@@ -18,7 +18,7 @@ const cachedAccounts = 120_000
 // cached is a committed account, which nothing may modify.
 type cached struct {
 	*billing.Account
-	dueAt time.Time
+	staleAt time.Time
 }
 
 // newAccountCache needs no expiry when this node makes every write.
@@ -34,7 +34,7 @@ func newAccountCache(shared bool) *otter.Cache[string, cached] {
 // not being checked stays out, and a read of it that is in flight is not kept.
 func (e *Engine) remember(id string, a *billing.Account) {
 	if _, checked := e.accounts.GetEntryQuietly(id); checked && a.ID == id {
-		e.accounts.Set(id, cached{a, a.DueAt()})
+		e.accounts.Set(id, cached{a, a.StaleAt()})
 	} else {
 		e.accounts.Invalidate(id)
 	}
@@ -53,10 +53,28 @@ func (e *Engine) recent(ctx context.Context, c Caller, name string) (*billing.Ac
 	if !c.sees(entry.Account) {
 		return nil, fault.Missing("account", name)
 	}
-	if isDue(entry.dueAt, e.Now()) {
-		return e.caughtUp(ctx, entry.Account, e.Now())
+	if isDue(entry.staleAt, e.Now()) {
+		return e.caughtUpQuickly(ctx, id)
 	}
 	return entry.Account, nil
+}
+
+// checkPatience is how long the check that finds a renewal due waits for its charge. Later ones do not wait at all.
+const checkPatience = time.Second
+
+func (e *Engine) caughtUpQuickly(ctx context.Context, id string) (*billing.Account, error) {
+	if _, err := write(ctx, e, system, id, operation[struct{}]{external: id, calls: noCalls}); err != nil {
+		return nil, err
+	}
+	a, err := e.store.Account(ctx, id)
+	if err == nil && isDue(a.DueAt(), e.Now()) {
+		select {
+		case <-e.aside(ctx, "catching up", func(ctx context.Context) error { return e.catchUp(ctx, id) }):
+		case <-time.After(checkPatience):
+		}
+		a, err = e.store.Account(ctx, id)
+	}
+	return a, missing(err, "account", id)
 }
 
 func (e *Engine) load(ctx context.Context, id string) (cached, error) {
@@ -64,7 +82,7 @@ func (e *Engine) load(ctx context.Context, id string) (cached, error) {
 	if err != nil {
 		return cached{}, err
 	}
-	return cached{a, a.DueAt()}, nil
+	return cached{a, a.StaleAt()}, nil
 }
 
 // current is the caller's own copy of an account, from the database and caught up.
@@ -104,21 +122,6 @@ func list[T any](ctx context.Context, e *Engine, c Caller, name string, want sto
 		return store.Page[T]{}, err
 	}
 	return read(ctx, a.ID, want)
-}
-
-// Invoices lists an account's invoices.
-func (e *Engine) Invoices(ctx context.Context, c Caller, account string, want store.Range) (store.Page[billing.Invoice], error) {
-	return list(ctx, e, c, account, want, e.store.Invoices)
-}
-
-// Invoice reads one of an account's invoices.
-func (e *Engine) Invoice(ctx context.Context, c Caller, account, id string) (billing.Invoice, error) {
-	a, err := e.current(ctx, c, account)
-	if err != nil {
-		return billing.Invoice{}, err
-	}
-	invoice, err := e.store.Invoice(ctx, a.ID, id)
-	return invoice, missing(err, "invoice", id)
 }
 
 // Events lists what happened after a position, oldest first, and the position to resume

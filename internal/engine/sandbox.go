@@ -57,7 +57,7 @@ func (e *Engine) SetClock(ctx context.Context, c Caller, now time.Time) (time.Ti
 	if err != nil {
 		return now, err
 	}
-	return now, e.Sweep(ctx)
+	return now, cmp.Or(e.pollAll(ctx), e.Sweep(ctx))
 }
 
 // SettleSandbox plays the provider's notice that a payment was paid, declined or is under way.
@@ -65,17 +65,36 @@ func (e *Engine) SettleSandbox(ctx context.Context, c Caller, payment string, ou
 	if err := cmp.Or(e.requireSandbox(), c.Require(Admins)); err != nil {
 		return billing.Payment{}, err
 	}
-	return e.settle(ctx, c, payment, sandbox.Notice(payment, outcome))
+	return e.playNotice(ctx, c, payment, outcome)
+}
+
+func (e *Engine) playNotice(ctx context.Context, c Caller, payment string, outcome billing.Outcome) (billing.Payment, error) {
+	op := operation[billing.Payment]{name: "settle", request: []any{payment, outcome}}
+	if outcome == billing.Paid {
+		op.reports = payment
+	}
+	return e.onPayment(ctx, c, payment, op, func(w *writing, stored billing.Payment, invoice *billing.Invoice) error {
+		if !stored.Payable(w.Now()) && (outcome != billing.Paid || stored.Bill.AmountDue == 0) {
+			return nil
+		}
+		attempt := w.AttemptAt(stored, billing.SandboxProvider)
+		report := sandbox.Report(attempt, outcome)
+		if w.Method == nil || stored.SavesMethod {
+			report.Method = new(sandbox.Card(billing.Paid))
+		}
+		w.Settle(stored, invoice, attempt.ID, report)
+		return nil
+	})
 }
 
 // PaySandboxLink is SettleSandbox for the payer on a link's page, which takes nothing once the link has ended.
 func (e *Engine) PaySandboxLink(ctx context.Context, token string, outcome billing.Outcome) error {
-	link, err := e.Link(ctx, token)
+	p, _, err := e.linked(ctx, token)
 	if err := cmp.Or(e.requireSandbox(), err); err != nil {
 		return err
 	}
-	if p := link.Payment; p.Status == billing.PaymentIsOpen || p.Status == billing.PaymentIsProcessing {
-		_, err = e.settle(ctx, visitor, p.ID, sandbox.Notice(p.ID, outcome))
+	if p.Payable(e.Now()) {
+		_, err = e.playNotice(ctx, visitor, p.ID, outcome)
 	}
 	return err
 }

@@ -9,16 +9,18 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
+	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/pay"
 	"github.com/regrade/regrade/internal/store"
-	"github.com/regrade/regrade/internal/webhook"
 )
 
 // How the background work is paced.
 const (
-	sweepEvery = time.Second
-	sweepPage  = 512
-	pruneEvery = time.Minute
-	prunePage  = 1000
+	sweepEvery   = time.Second
+	sweepPage    = 512
+	sweepWorkers = 64
+	pruneEvery   = time.Minute
+	prunePage    = 1000
 )
 
 // Run does the background work until ctx ends. No answer depends on it being
@@ -47,10 +49,13 @@ func (e *Engine) Run(ctx context.Context) {
 	if e.store.Shared() {
 		every(staleness, "reading the settings", e.refresh)
 	}
-	sender := webhook.NewSender(e.store, e.config.Reach, e.config.Log, e.Now, e.disableWebhook)
-	every(staleness, "starting webhook deliveries", func(ctx context.Context) error { return sender.Serve(ctx, e.shared.Load().webhooks) })
+	for _, watch := range []billing.Watch{billing.WatchedClosely, billing.WatchedLoosely} {
+		every(sweepEvery, "polling payments", func(ctx context.Context) error { return e.poll(ctx, watch) })
+	}
+	serveJobs, stopJobs := e.jobs()
+	every(staleness, "starting the job queues", serveJobs)
 	running.Wait()
-	sender.Stop(context.WithoutCancel(ctx))
+	stopJobs(context.WithoutCancel(ctx))
 }
 
 // Sweep catches up every account for which something has fallen due. One that
@@ -59,13 +64,15 @@ func (e *Engine) Sweep(ctx context.Context) error { return e.sweep(ctx, "") }
 
 // sweep is Sweep for one partner's accounts, or with "" for all.
 func (e *Engine) sweep(ctx context.Context, partner string) error {
-	accounts, now := e.background(), e.Now().Unix()
+	var accounts errgroup.Group
+	accounts.SetLimit(sweepWorkers)
+	ctx, now := pay.Background(ctx), e.Now().Unix()
 	for after := (store.Due{}); ; {
 		due, err := e.store.DueAccounts(ctx, partner, now, after, sweepPage)
 		for _, after = range due {
 			id := after.Account
 			accounts.Go(func() error {
-				if err := ignoreMissing(e.catchUp(ctx, id)); err != nil {
+				if _, err := write(ctx, e, system, id, operation[struct{}]{external: id, calls: allCalls}); ignoreMissing(err) != nil {
 					return fmt.Errorf("account %q: %w", id, err)
 				}
 				return nil
@@ -77,14 +84,27 @@ func (e *Engine) sweep(ctx context.Context, partner string) error {
 	}
 }
 
-// background runs writes to many accounts: on SQLite enough at once to share
-// commits, on PostgreSQL few, as each holds a connection that requests need too.
+// backgroundWrites is how many writes the background makes at once: on SQLite enough
+// to share commits, on PostgreSQL few, as each holds a connection that requests need too.
+func (e *Engine) backgroundWrites() int {
+	if e.store.Shared() {
+		return 4
+	}
+	return 64
+}
+
+// background runs writes to many accounts.
 func (e *Engine) background() *errgroup.Group {
 	var group errgroup.Group
-	if group.SetLimit(64); e.store.Shared() {
-		group.SetLimit(4)
-	}
+	group.SetLimit(e.backgroundWrites())
 	return &group
+}
+
+// transactInBackground bounds the transactions alone, so that accounts that wait for a provider hold up no others.
+func (e *Engine) transactInBackground(ctx context.Context, account string, f func(context.Context, *store.Tx) error) error {
+	e.sweeping <- struct{}{}
+	defer func() { <-e.sweeping }()
+	return e.transact(ctx, account, f)
 }
 
 func (e *Engine) prune(ctx context.Context) error {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/regrade/regrade/internal/billing"
@@ -30,11 +31,22 @@ type operation[R any] struct {
 	// partner loads the account's partner, which only paying needs.
 	partner bool
 	run     func(context.Context, *writing) (R, error)
-	// paid names a payment that the provider says is paid, whose charge therefore needs no answer first.
-	paid string
+	// reports names a payment on which run brings the provider's word. Its calls need
+	// no answer first: the provider may be holding that back until its notice is taken.
+	reports string
+	// calls says which of the saved calls the write makes.
+	calls callScope
 	// finish, if set, revises the result once the charge that run asked for has come back.
 	finish func(context.Context, *writing, R) (R, error)
 }
+
+type callScope int
+
+const (
+	firstCalls callScope = iota // those that have never been made, as a request does
+	noCalls
+	allCalls // also repeats, as the sweep does
+)
 
 // writing is what an operation works on.
 type writing struct {
@@ -51,8 +63,8 @@ type progress[R any] struct {
 	result   R
 	refusal  error
 	vacating bool            // the account is erased, and its history still has to be moved
-	call     *billing.Call   // to make before the next transaction
-	answer   *billing.Result // what came of it
+	call     *asking         // to make before the next transaction
+	answer   *billing.Report // what came of it, if anything did
 }
 
 type stage int
@@ -74,7 +86,11 @@ func write[R any](ctx context.Context, e *Engine, c Caller, id string, op operat
 	var p progress[R]
 	for range maxRounds {
 		var next progress[R]
-		err := e.transact(ctx, id, func(ctx context.Context, tx *store.Tx) (err error) {
+		transact := e.transact
+		if op.calls == allCalls {
+			transact = e.transactInBackground
+		}
+		err := transact(ctx, id, func(ctx context.Context, tx *store.Tx) (err error) {
 			next, err = op.round(ctx, e, tx, c, id, slot, p)
 			return err
 		})
@@ -89,7 +105,7 @@ func write[R any](ctx context.Context, e *Engine, c Caller, id string, op operat
 		}
 		if p.call != nil {
 			ctx = context.WithoutCancel(ctx) // money may move now, so see it through even if the caller leaves
-			p.answer = new(e.ask(ctx, *p.call))
+			p.answer = e.ask(ctx, *p.call, p.stage == charging || op.calls == allCalls)
 		}
 	}
 	return result, fmt.Errorf("account %q is not caught up after %d transactions", id, maxRounds)
@@ -115,30 +131,31 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		return p, fault.Missing("account", op.external)
 	}
 
-	dueAt := locked.Account.DueAt()
-	w, err := e.open(ctx, tx, locked, c, now, op.partner || isDue(dueAt, now) || p.answer != nil)
+	dueAt, calls := locked.Account.DueAt(), slices.Clone(locked.Account.Calls)
+	known := func(call billing.Call) bool {
+		return slices.ContainsFunc(calls, func(old billing.Call) bool { return old.Key == call.Key })
+	}
+	w, err := e.open(ctx, tx, locked, c, now, op.partner || isDue(dueAt, now) || p.call != nil)
 	if err != nil {
 		return p, err
 	}
 	w.isNew = isNew
-	answered := false
-	if p.answer != nil {
-		payment, err := tx.Payment(ctx, id, p.call.Payment)
+	if p.call != nil {
+		payment, invoice, err := w.records(ctx, p.call.Payment)
 		if err != nil {
 			return p, err
 		}
-		answered = w.Answer(*p.call, payment, *p.answer)
+		w.Answer(p.call.Call, payment, invoice, p.answer)
 	}
-	moved := answered || !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
+	moved := !slices.Equal(calls, w.Calls) || !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
 
-	call, blocked := w.DueCall()
-	switch {
+	switch _, blocked := op.dueCall(w, p.stage); {
 	case w.Vacating() && op.run == nil && !moved:
 		if moved, err = tx.MoveHistory(ctx, id, w.KeptID()); moved {
 			w.Vacate()
 			p.stage = done
 		}
-	case blocked && (call.IsRefund() || call.Payment != op.paid || p.stage != catchingUp):
+	case blocked:
 	case p.stage == charging:
 		if op.finish != nil {
 			p.result, err = op.finish(ctx, w, p.result)
@@ -151,10 +168,9 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		// What time did is committed by itself, so that it stands even if the operation fails.
 	default:
 		p.result, err = op.run(ctx, w)
-		if p.stage, moved = done, err == nil && !w.Effects.Empty(); moved {
-			if _, calls := w.DueCall(); calls {
-				p.stage = charging
-			}
+		p.stage, moved = done, err == nil && !w.Effects.Empty()
+		if call, due := w.DueCall(false); moved && due && !known(call) {
+			p.stage = charging
 		}
 	}
 	if err != nil && !isRefusal(err) {
@@ -162,15 +178,27 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 	}
 
 	p.refusal, p.call, p.answer, p.vacating = err, nil, nil, moved && w.Vacating()
-	if call, due := w.DueCall(); due && p.stage != done {
-		p.call = &call
+	if call, due := op.dueCall(w, p.stage); due && p.stage != done {
+		payment, err := w.payment(ctx, call.Payment)
+		if err != nil {
+			return p, err
+		}
+		p.call = &asking{call, orderOf(payment, *payment.Attempt(call.Attempt()))}
+		p.call.order.Repeat = known(call)
 	}
 	if moved {
 		w.Close()
+		e.queueMail(w)
 		tx.SaveAccount(locked, &w.Effects, w.webhooks)
 		tx.OnCommit(func() { e.remember(id, w.Account) })
 	}
 	return p, saveReply(tx, slot, now, p)
+}
+
+// dueCall is the call that the write has to make before it can go on.
+func (op *operation[R]) dueCall(w *writing, at stage) (billing.Call, bool) {
+	call, due := w.DueCall(op.calls == allCalls)
+	return call, due && op.calls != noCalls && (call.Payment != op.reports || at != catchingUp)
 }
 
 // reaches keeps an erased account for reading only, except that a late payment is still refunded.
@@ -208,9 +236,5 @@ func (e *Engine) open(ctx context.Context, tx *store.Tx, locked *store.Locked, c
 }
 
 func (e *Engine) env(c *catalog.Catalog, a *billing.Account) billing.Env {
-	env := billing.Env{Catalog: c, QuoteID: func(b billing.Binding) string { return e.seal("quote "+a.Tag, b) }}
-	if e.config.Provider != nil {
-		env.Minimum = e.config.Provider.Minimum
-	}
-	return env
+	return billing.Env{Catalog: c, Providers: e.collectors, QuoteID: func(b billing.Binding) string { return e.seal("quote "+a.Tag, b) }}
 }

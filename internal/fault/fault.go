@@ -22,7 +22,8 @@ const (
 	Conflict
 	Outdated // the caller's copy is older than what it wants to replace
 	TooLarge
-	Busy // worth trying again shortly
+	Busy        // worth trying again shortly
+	Unavailable // and so is this, which is the fault of something that the server depends on
 )
 
 // Error is a failure with a stable code. Callers match on Kind and Code, never on Message.

@@ -37,6 +37,7 @@ var statuses = map[fault.Kind]int{
 	fault.Outdated:         http.StatusPreconditionFailed,
 	fault.TooLarge:         http.StatusRequestEntityTooLarge,
 	fault.Busy:             http.StatusTooManyRequests,
+	fault.Unavailable:      http.StatusServiceUnavailable,
 }
 
 // Explain says what a caller may know of an error. Anything unexpected is a 500 that tells nothing.
@@ -70,7 +71,7 @@ func (w *worded) MarshalJSON() ([]byte, error) { return json.Marshal(w.body) }
 func (x *exchange) word(ctx context.Context, err error) *worded {
 	failure := Explain(err)
 	switch {
-	case failure.Status == http.StatusTooManyRequests:
+	case failure.Status == http.StatusTooManyRequests, failure.Status == http.StatusServiceUnavailable:
 		x.header.Set("Retry-After", "1")
 	case failure.Status == http.StatusUnauthorized && x.api.ErrorType != jsonType:
 		x.header.Set("WWW-Authenticate", "Bearer")

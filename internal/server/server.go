@@ -19,6 +19,7 @@ import (
 	"github.com/regrade/regrade/internal/compat/rezi"
 	"github.com/regrade/regrade/internal/compat/sivi"
 	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/notices"
 	"github.com/regrade/regrade/internal/ofrep"
 	"github.com/regrade/regrade/internal/rest"
 	"github.com/regrade/regrade/internal/web/checkout"
@@ -58,6 +59,7 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 	rezi.Mount(mux, e)
 	sivi.Mount(mux, e)
 	formaloo.Mount(mux, e)
+	notices.Mount(mux, e)
 	page.Mount(mux)
 	checkout.Mount(mux, e)
 	portal.Mount(mux, e)

@@ -1,6 +1,10 @@
 package store
 
-import "context"
+import (
+	"context"
+
+	"github.com/regrade/regrade/internal/billing"
+)
 
 // erasePage bounds the rows of each table that one transaction moves, so that
 // erasing an account with a long history does not hold up other writes.
@@ -30,7 +34,19 @@ func (tx *Tx) MoveHistory(ctx context.Context, from, to string) (finished bool, 
 		}
 		finished = finished && n < erasePage
 	}
-	return finished, nil
+	if finished {
+		return true, tx.forgetInvoices(ctx, from)
+	}
+	return false, nil
+}
+
+func (tx *Tx) forgetInvoices(ctx context.Context, account string) error {
+	return tx.conn.query(ctx, stmt("SELECT serial, document FROM invoices WHERE account_id = $1", account), func(row scanner) error {
+		inv, err := scanDocument[billing.Invoice](row, new(int64))
+		inv.Forget()
+		tx.save("UPDATE invoices SET document = $1 WHERE account_id = $2 AND serial = $3", tx.encode(inv), account, serial(inv.ID))
+		return err
+	})
 }
 
 // onePage limits a statement to a page of the rows of the account $1.

@@ -13,12 +13,12 @@ func serial(id string) int64 {
 }
 
 func (tx *Tx) saveRecords(a *billing.Account, effects *billing.Effects) {
-	const replacing = " (account_id, serial, document) VALUES ($1, $2, $3) ON CONFLICT (account_id, serial) DO UPDATE SET document = excluded.document"
 	for _, c := range effects.Changes {
-		tx.save("INSERT INTO changes"+replacing, a.ID, serial(c.ID), tx.encode(c))
+		tx.save("INSERT INTO changes (account_id, serial, document) VALUES ($1, $2, $3) ON CONFLICT (account_id, serial) DO UPDATE SET document = excluded.document",
+			a.ID, serial(c.ID), tx.encode(c))
 	}
 	for _, p := range effects.Payments {
-		tx.save("INSERT INTO payments"+replacing, a.ID, serial(p.ID), tx.encode(p))
+		tx.savePayment(a.ID, p)
 	}
 	for _, e := range effects.Entries {
 		var reverses int64

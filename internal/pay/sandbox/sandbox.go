@@ -7,9 +7,8 @@ import (
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/money"
+	"github.com/regrade/regrade/internal/pay"
 )
-
-const name = "sandbox"
 
 // Provider implements pay.Provider. It needs no memory to be safe to repeat,
 // because a call's outcome follows from its card alone.
@@ -20,24 +19,33 @@ func Card(outcome billing.Outcome) billing.Method {
 	labels := map[billing.Outcome]string{
 		billing.Paid: "Test card that pays", billing.Declined: "Test card that is declined", billing.Pending: "Test card that is slow",
 	}
-	return billing.Method{Provider: name, Token: string(outcome), Label: labels[outcome]}
+	return billing.Method{Provider: billing.SandboxProvider, Token: string(outcome), Label: labels[outcome]}
 }
 
-// Notice is the provider's word on a link whose payer picked the given outcome.
-func Notice(payment string, outcome billing.Outcome) billing.Result {
-	return billing.Result{Outcome: outcome, Provider: name, Reference: name + "_" + payment, Method: new(Card(billing.Paid))}
+// Report is the provider's word on an attempt that ends in the given outcome.
+func Report(attempt billing.Attempt, outcome billing.Outcome) billing.Report {
+	report := attempt.Reports(outcome)
+	report.Reference = reference(attempt.ID)
+	return report
 }
+
+func reference(id string) string { return billing.SandboxProvider + "_" + id }
 
 // Name implements pay.Provider.
-func (Provider) Name() string { return name }
+func (Provider) Name() string { return billing.SandboxProvider }
 
-// Minimum implements pay.Provider: any amount will do.
-func (Provider) Minimum(money.Currency) money.Amount { return 1 }
+// Limits implements pay.Provider: any amount will do.
+func (Provider) Limits(money.Currency) (billing.Limits, bool) {
+	return billing.Limits{Minimum: 1, Step: 1}, true
+}
 
 // Charge implements pay.Provider.
-func (Provider) Charge(_ context.Context, call billing.Call) (billing.Result, error) {
-	return billing.Result{Outcome: billing.Outcome(call.Token), Provider: name, Reference: name + "_" + call.Key}, nil
+func (Provider) Charge(_ context.Context, order pay.Order) (billing.Report, error) {
+	return Report(order.Attempt, billing.Outcome(order.Token)), nil
 }
 
 // Refund implements pay.Provider: every refund succeeds.
-func (Provider) Refund(context.Context, billing.Call) error { return nil }
+func (Provider) Refund(_ context.Context, _ pay.Order, refund billing.Refund) (billing.Refund, error) {
+	refund.Status, refund.Reference = billing.RefundIsSucceeded, reference(refund.ID)
+	return refund, nil
+}

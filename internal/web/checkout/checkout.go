@@ -36,6 +36,7 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 	page.Route(mux, "POST /checkout/{price}", h.buy)
 	page.Route(mux, "GET /pay/{token}", h.showLink)
 	page.Route(mux, "POST /pay/{token}", h.payLink)
+	page.Route(mux, "GET /pay/{token}/return", h.returned)
 }
 
 type buying struct {

@@ -31,6 +31,13 @@ func (h handlers) showLink(w http.ResponseWriter, r *http.Request) error {
 
 func (h handlers) payLink(w http.ResponseWriter, r *http.Request) (err error) {
 	token := r.PathValue("token")
+	if provider := r.PostFormValue("provider"); provider != "" {
+		next, err := h.engine.StartPayment(r.Context(), token, provider)
+		if err == nil {
+			http.Redirect(w, r, next, http.StatusSeeOther)
+		}
+		return err
+	}
 	switch outcome := billing.Outcome(r.PostFormValue("outcome")); outcome {
 	case "confirmed":
 		err = h.engine.Confirm(r.Context(), token)
@@ -42,6 +49,18 @@ func (h handlers) payLink(w http.ResponseWriter, r *http.Request) (err error) {
 	if err != nil {
 		return err
 	}
+	return h.sendOn(w, r)
+}
+
+// returned is where a provider sends the payer back. If it cannot be reached, a later poll settles the payment.
+func (h handlers) returned(w http.ResponseWriter, r *http.Request) error {
+	if err := h.engine.Returned(r.Context(), r.PathValue("token")); err != nil && !fault.Is(err, fault.Unavailable) {
+		return err
+	}
+	return h.sendOn(w, r)
+}
+
+func (h handlers) sendOn(w http.ResponseWriter, r *http.Request) error {
 	link, err := h.link(r)
 	if err != nil {
 		return err

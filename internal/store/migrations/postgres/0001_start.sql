@@ -116,9 +116,13 @@ CREATE INDEX invoices_by_partner ON invoices (partner, created_at) WHERE partner
 CREATE TABLE payments (
     account_id TEXT    NOT NULL,
     serial     BIGINT  NOT NULL,
+    watch      TEXT    NOT NULL, -- how closely its provider is asked about it
+    changed_at BIGINT  NOT NULL, -- by the wall clock, also on a sandbox
+    poll_at    BIGINT,    -- likewise
     document   TEXT    NOT NULL,
     PRIMARY KEY (account_id, serial)
 );
+CREATE INDEX payments_by_poll_at ON payments (watch, poll_at) WHERE poll_at IS NOT NULL;
 
 CREATE TABLE credit_entries (
     account_id TEXT    NOT NULL,

@@ -1,0 +1,47 @@
+package billing
+
+import "github.com/regrade/regrade/internal/money"
+
+// Collector is what the rules need to know of a payment provider.
+type Collector interface {
+	// Name is stored with every attempt and method, so it must never change.
+	Name() string
+	// Limits says which amounts it takes in a currency. ok is false if it takes none.
+	Limits(currency money.Currency) (limits Limits, ok bool)
+}
+
+// Limits are in Regrade's minor units.
+type Limits struct {
+	Minimum money.Amount
+	Step    money.Amount // a power of ten that divides every amount, such as 100 where only whole units are taken
+}
+
+// Takes reports whether a provider can collect what is due on a bill.
+func Takes(c Collector, bill Bill) bool {
+	limits, ok := c.Limits(bill.Currency)
+	return ok && limits.collectable(bill.AmountDue) == bill.AmountDue
+}
+
+// collectable is the most of an amount that is within the limits.
+func (l Limits) collectable(amount money.Amount) money.Amount {
+	if amount -= amount % max(l.Step, 1); amount < l.Minimum {
+		return 0
+	}
+	return amount
+}
+
+// limits are the strictest of the providers that take a currency, so that the payer can choose any of them.
+func (env Env) limits(currency money.Currency) (strictest Limits, taken bool) {
+	for _, provider := range env.Providers {
+		if limits, ok := provider.Limits(currency); ok {
+			strictest, taken = Limits{max(strictest.Minimum, limits.Minimum), max(strictest.Step, limits.Step)}, true
+		}
+	}
+	return strictest, taken
+}
+
+// uncollectable is the part of what is due that is too small, or too fine, for the providers.
+func (env Env) uncollectable(bill Bill) money.Amount {
+	limits, _ := env.limits(bill.Currency)
+	return bill.AmountDue - limits.collectable(bill.AmountDue)
+}
