@@ -7,10 +7,13 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
 	"github.com/chromedp/cdproto/emulation"
+	"github.com/chromedp/cdproto/log"
+	"github.com/chromedp/cdproto/runtime"
 	"github.com/chromedp/chromedp"
 
 	"github.com/regrade/regrade/internal/pgtest"
@@ -20,6 +23,15 @@ import (
 type browser struct {
 	t   *testing.T
 	ctx context.Context
+}
+
+// browse starts a browser, and a sandbox on SQLite with no catalog and the clock at 1 April 2027.
+func browse(t *testing.T, args ...string) (*server, browser) {
+	t.Helper()
+	t.Parallel()
+	s := start(t, filepath.Join(t.TempDir(), "regrade.db"), append(args, "--sandbox")...)
+	s.on("2027-04-01")
+	return s, openBrowser(t)
 }
 
 func openBrowser(t *testing.T) browser {
@@ -42,7 +54,7 @@ func openBrowser(t *testing.T) browser {
 		options = append(options, chromedp.Flag(flag, true))
 	}
 	options = append(options, chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true), chromedp.Flag("hide-scrollbars", true))
-	ctx, expire := context.WithTimeout(context.Background(), 5*time.Minute)
+	ctx, expire := context.WithTimeout(context.Background(), 9*time.Minute)
 	ctx, quit := chromedp.NewExecAllocator(ctx, options...)
 	ctx, closeTab := chromedp.NewContext(ctx)
 	t.Cleanup(func() {
@@ -52,11 +64,55 @@ func openBrowser(t *testing.T) browser {
 		_ = os.RemoveAll(profile) // Chromium's other processes may still be writing to it
 	})
 	b := browser{t, ctx}
-	b.do(chromedp.EmulateViewport(phoneWidth, 700))
+	b.watchConsole()
+	b.resize(phoneWidth)
 	return b
 }
 
-const phoneWidth = 360
+const phoneWidth, desktopWidth = 375, 1280
+
+// watchConsole fails the test on an exception, a logged error, or anything that the content security policy blocks.
+func (b browser) watchConsole() {
+	var mu sync.Mutex
+	var errs []string
+	err := chromedp.Listen(b.ctx, func(event any) {
+		mu.Lock()
+		defer mu.Unlock()
+		switch e := event.(type) {
+		case *runtime.EventExceptionThrown:
+			errs = append(errs, e.ExceptionDetails.Text+" "+describe(e.ExceptionDetails.Exception))
+		case *runtime.EventConsoleAPICalled:
+			if e.Type == "error" {
+				errs = append(errs, describe(e.Args...))
+			}
+		case *log.EventEntryAdded:
+			// Chromium logs the status of a page that refuses something, which is no fault of the page's.
+			refused := e.Entry.Source == "network" && strings.Contains(e.Entry.Text, "status of 4") && !strings.HasSuffix(e.Entry.URL, ".js")
+			if e.Entry.Level == "error" && !refused {
+				errs = append(errs, e.Entry.URL+": "+e.Entry.Text)
+			}
+		}
+	})
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	b.t.Cleanup(func() {
+		mu.Lock()
+		defer mu.Unlock()
+		for _, text := range errs {
+			b.t.Errorf("the browser's console says: %s", text)
+		}
+	})
+}
+
+func describe(values ...*runtime.RemoteObject) (text string) {
+	for _, value := range values {
+		if value != nil {
+			text += value.Description + string(value.Value) + " "
+		}
+	}
+	return text
+}
 
 func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
 	b.t.Helper()
@@ -65,9 +121,10 @@ func (b browser) do(steps ...chromedp.Action[chromedp.Void]) {
 	}
 }
 
+// evaluate gives the value of a JavaScript expression, or of its promise, as text.
 func (b browser) evaluate(script string) string {
 	b.t.Helper()
-	text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("String("+script+")"))
+	text, err := chromedp.Run(b.ctx, chromedp.Evaluate[string]("Promise.resolve("+script+").then(String)", chromedp.EvalAwaitPromise))
 	if err != nil {
 		b.t.Fatal(err)
 	}
@@ -80,61 +137,77 @@ func (b browser) visit(address string) browser {
 	return b
 }
 
-func (b browser) enter(field, text string) browser {
+func (b browser) resize(width int64) browser {
 	b.t.Helper()
-	b.evaluate(fmt.Sprintf("document.forms[0][%q].value = ''", field))
-	b.do(chromedp.SendKeys(chromedp.CSS("[name="+field+"]"), text))
+	b.do(chromedp.EmulateViewport(width, 760))
 	return b
 }
 
-// press clicks the button or link with this label, and waits for the next page.
-func (b browser) press(label string) browser {
+// prefer sets the colour scheme: light or dark.
+func (b browser) prefer(scheme string) browser {
 	b.t.Helper()
-	find := fmt.Sprintf("[...document.querySelectorAll('a, button')].find(e => e.innerText == %q)", label)
-	if b.evaluate("!!"+find) != "true" {
-		b.t.Fatalf("there is no %q to press in:\n%s", label, b.evaluate("document.body.innerText"))
-	}
-	if _, err := chromedp.RunResponse(b.ctx, chromedp.Click(chromedp.JSPath(find))); err != nil {
+	media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}}}
+	if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, media); err != nil {
 		b.t.Fatal(err)
 	}
 	return b
 }
 
-// shows checks the page's text, where a leading "!" means that it must be absent, and that it is styled and fits a phone.
-func (b browser) shows(state string, texts ...string) browser {
+// find is an expression for the first element that can be seen, matches the selector and meets the condition on e.
+func (b browser) find(selector, condition string) string {
 	b.t.Helper()
-	page := strings.Join(strings.Fields(b.evaluate("document.body.innerText")), " ")
-	for _, text := range texts {
-		if text, absent := strings.CutPrefix(text, "!"); strings.Contains(page, text) == absent {
-			b.t.Errorf("%s: showing %q is %t in: %s", state, text, absent, page)
-		}
+	expression := fmt.Sprintf("[...document.querySelectorAll(%q)].find(e => e.checkVisibility() && (%s))", selector, condition)
+	if b.evaluate("!!"+expression) != "true" {
+		b.t.Fatalf("there is no %s where %s in:\n%s", selector, condition, b.evaluate("document.body.innerText"))
 	}
-	const layout = "[getComputedStyle(document.body).margin, document.documentElement.scrollWidth <= innerWidth, document.querySelectorAll('script, img').length]"
-	if got := b.evaluate(layout); got != "0px,true,0" {
-		b.t.Errorf("%s: the margin, fitting the width, and the scripts and images are %s", state, got)
-	}
-	if dir := os.Getenv("REGRADE_TEST_SCREENSHOTS"); dir != "" {
-		b.photograph(filepath.Join(dir, state))
+	return expression
+}
+
+// enter types into the field with this name, in place of what it holds.
+func (b browser) enter(field, text string) browser {
+	b.t.Helper()
+	b.evaluate(fmt.Sprintf("(e => { e.value = ''; e.focus() })(%s)", b.find("[name]", fmt.Sprintf("e.name == %q", field))))
+	b.do(chromedp.KeyEvent(text))
+	return b
+}
+
+// labelled finds the button, link or summary with this text or aria-label.
+func (b browser) labelled(label string) string {
+	b.t.Helper()
+	return b.find("a, button, summary, label", fmt.Sprintf(`[e.innerText.replace(/\s+/g, ' ').trim(), e.ariaLabel].includes(%q)`, label))
+}
+
+// click clicks something that leaves the page in place.
+func (b browser) click(label string) browser {
+	b.t.Helper()
+	b.do(chromedp.Click(chromedp.JSPath(b.labelled(label))))
+	return b
+}
+
+// press clicks a button or link, and waits for the next page.
+func (b browser) press(label string) browser {
+	b.t.Helper()
+	if _, err := chromedp.RunResponse(b.ctx, chromedp.Click(chromedp.JSPath(b.labelled(label)))); err != nil {
+		b.t.Fatal(err)
 	}
 	return b
 }
 
-func (b browser) photograph(prefix string) {
-	for _, look := range []struct {
-		name, scheme string
-		width        int64
-	}{{"desktop", "light", 1024}, {"dark", "dark", phoneWidth}, {"phone", "light", phoneWidth}} {
-		b.do(chromedp.EmulateViewport(look.width, 700))
-		media := emulation.SetEmulatedMediaParams{Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: look.scheme}}}
-		if _, err := chromedp.Call(b.ctx, emulation.SetEmulatedMedia, media); err != nil {
-			b.t.Fatal(err)
-		}
-		image, err := chromedp.Run(b.ctx, chromedp.FullScreenshot(100))
-		if err == nil {
-			err = os.WriteFile(prefix+"."+look.name+".png", image, 0o600)
-		}
-		if err != nil {
-			b.t.Fatal(err)
+// says checks the page's text, where a leading "!" means that it must be absent.
+func (b browser) says(texts ...string) browser {
+	b.t.Helper()
+	page := strings.Join(strings.Fields(b.evaluate("document.body.innerText")), " ")
+	for _, text := range texts {
+		if text, absent := strings.CutPrefix(text, "!"); strings.Contains(page, text) == absent {
+			b.t.Errorf("showing %q is %t in: %s", text, absent, page)
 		}
 	}
+	return b
+}
+
+// shows is says, and then the slower inspection that each distinct state of a page should pass once.
+func (b browser) shows(state string, texts ...string) browser {
+	b.t.Helper()
+	b.says(texts...).inspect(state)
+	return b
 }

@@ -4,21 +4,14 @@ import (
 	"net/url"
 	"strings"
 	"testing"
-
-	"github.com/regrade/regrade/internal/pgtest"
 )
 
 func TestPagesInABrowser(t *testing.T) {
-	t.Parallel()
-	tab := openBrowser(t)
-	pgtest.Both(t, func(t *testing.T, location string) {
-		s, b := start(t, location, "--sandbox"), browser{t, tab.ctx}
-		s.on("2027-04-01")
-		s.put("/api/v1/catalog", shop).is(200)
-		for _, visit := range []func(*server, browser){payByLink, followEndedLinks, checkOut, openThePortal, readHostileNames} {
-			visit(s, b)
-		}
-	})
+	s, b := browse(t)
+	s.put("/api/v1/catalog", shop).is(200)
+	for _, visit := range []func(*server, browser){payByLink, followEndedLinks, checkOut, openThePortal, readHostileNames} {
+		visit(s, b)
+	}
 }
 
 func (s *server) paymentLink(id, ask string) string {

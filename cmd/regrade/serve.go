@@ -29,6 +29,7 @@ type serveCommand struct {
 
 	Payments paymentFlags `embed:""`
 	Mail     mailFlags    `embed:"" group:"Mail"`
+	Pages    pageFlags    `embed:""`
 }
 
 func (c *serveCommand) Run(ctx context.Context) error {
@@ -106,7 +107,7 @@ func (c *serveCommand) serve(ctx context.Context, listener net.Listener, ready f
 		if err := ready(e, address); err != nil {
 			return err
 		}
-		return server.Serve(ctx, listener, e, config.Log)
+		return server.Serve(ctx, listener, e, config.Log, c.Pages.TrustedProxies)
 	})
 }
 

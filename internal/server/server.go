@@ -19,6 +19,7 @@ import (
 	"github.com/regrade/regrade/internal/compat/rezi"
 	"github.com/regrade/regrade/internal/compat/sivi"
 	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/limit"
 	"github.com/regrade/regrade/internal/notices"
 	"github.com/regrade/regrade/internal/ofrep"
 	"github.com/regrade/regrade/internal/rest"
@@ -60,7 +61,7 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 	sivi.Mount(mux, e)
 	formaloo.Mount(mux, e)
 	notices.Mount(mux, e)
-	page.Mount(mux)
+	page.Mount(mux, e)
 	checkout.Mount(mux, e)
 	portal.Mount(mux, e)
 	pricing.Mount(mux, e)
@@ -71,7 +72,7 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 }
 
 // Serve answers requests and does the background work until ctx ends, then finishes what is in flight.
-func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, log *slog.Logger) error {
+func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, log *slog.Logger, proxies limit.Proxies) error {
 	// The live heap is small and requests make much garbage, so the collector would run all the
 	// time. These bytes count towards its target, but are never touched and take no memory themselves.
 	defer runtime.KeepAlive(make([]byte, 24<<20))
@@ -81,6 +82,7 @@ func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, log *sl
 	server := &http.Server{
 		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 			w.Header()["X-Content-Type-Options"], w.Header()["Cache-Control"] = noSniff, noStore
+			r.RemoteAddr = proxies.Client(r)
 			routes.ServeHTTP(w, r)
 		}),
 		ReadHeaderTimeout: headerTimeout, ReadTimeout: bodyTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: 64 << 10,

@@ -20,23 +20,24 @@ import (
 var files embed.FS
 
 var (
-	buyPage = page.New(files, "buy.html")
-	payPage = page.New(files, "pay.html")
+	buyPage = page.Kit{Files: files}.Page("buy.html")
+	payPage = page.Kit{Files: files, SendsAway: true}.Page("pay.html")
 )
 
 type handlers struct {
-	mux    *rest.Mux
+	site   page.Site
 	engine *engine.Engine
 }
 
 // Mount adds the pages.
 func Mount(mux *rest.Mux, e *engine.Engine) {
-	h := handlers{mux, e}
-	page.Route(mux, "GET /checkout/{price}", h.buy)
-	page.Route(mux, "POST /checkout/{price}", h.buy)
-	page.Route(mux, "GET /pay/{token}", h.showLink)
-	page.Route(mux, "POST /pay/{token}", h.payLink)
-	page.Route(mux, "GET /pay/{token}/return", h.returned)
+	site := page.NewSite(mux, e)
+	h := handlers{site, e}
+	site.Route("GET /checkout/{price}", h.buy)
+	site.Route("POST /checkout/{price}", h.buy)
+	site.Route("GET /pay/{token}", h.showLink)
+	site.Route("POST /pay/{token}", h.payLink)
+	site.Route("GET /pay/{token}/return", h.returned)
 }
 
 type buying struct {
@@ -64,7 +65,7 @@ func (h handlers) buy(w http.ResponseWriter, r *http.Request) error {
 		}
 		status, form.Problem = failure.Status, forCustomer(failure)
 	}
-	buyPage.Render(h.mux, w, r, status, page.Frame{Sandbox: h.engine.Sandbox(), Page: form})
+	h.site.Render(w, r, status, buyPage, form)
 	return nil
 }
 

@@ -7,7 +7,6 @@ import (
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/engine"
 	"github.com/regrade/regrade/internal/fault"
-	"github.com/regrade/regrade/internal/web/page"
 )
 
 type paying struct {
@@ -24,7 +23,7 @@ func (h handlers) link(r *http.Request) (paying, error) {
 func (h handlers) showLink(w http.ResponseWriter, r *http.Request) error {
 	link, err := h.link(r)
 	if err == nil {
-		payPage.Render(h.mux, w, r, http.StatusOK, page.Frame{Sandbox: link.Sandbox, Page: link})
+		h.site.Render(w, r, http.StatusOK, payPage, link)
 	}
 	return err
 }

@@ -1,124 +1,128 @@
-// Package page is the frame and the style sheet that every page shares. Pages
-// are rendered on the server and load nothing from another host.
+// Package page is the design system: the frame, the style sheet and the form
+// fields that every page shares, and the guards that every page's route has.
+// It shows no subject of its own.
+//
+// A package describes its pages with a [Kit], and serves them through a [Site]:
+//
+//	var plans = page.Kit{Files: files, Layout: page.Wide, Styles: []string{"plans.css"}}.Page("plans.html")
+//
+//	site := page.NewSite(mux, e)
+//	site.Route("GET /plans", func(w http.ResponseWriter, r *http.Request) error {
+//		site.Render(w, r, http.StatusOK, plans, data)
+//		return nil
+//	})
+//
+// A page's template defines "title" and "main", and may replace the other
+// blocks of frame.html. The functions that it can call are in words.go, the
+// components are in style.css, and [Form] draws the fields.
+//
+// Styles and scripts are written into the page and allowed by their hashes, so
+// a page is one request, and a style attribute or an onclick is refused.
 package page
 
 import (
 	"bytes"
+	"cmp"
 	"crypto/sha256"
 	"embed"
 	"encoding/base64"
-	"errors"
 	"html/template"
 	"io/fs"
-	"net/http"
-	"strconv"
-	"time"
-
-	"github.com/regrade/regrade/internal/fault"
-	"github.com/regrade/regrade/internal/money"
-	"github.com/regrade/regrade/internal/rest"
+	"sync"
 )
 
-//go:embed frame.html message.html
+//go:embed *.html style.css forms.js
 var files embed.FS
 
-//go:embed style.css
-var style string
+// Layout is how wide a page's column is.
+type Layout string
 
-var (
-	styleSum = sha256.Sum256([]byte(style))
-	// A page's address is its secret, so it must not leak as a referrer or be framed.
-	policy  = "default-src 'none'; style-src 'sha256-" + base64.StdEncoding.EncodeToString(styleSum[:]) + "'; img-src data:; base-uri 'none'; frame-ancestors 'none'"
-	message = New(files, "message.html")
+// The layouts.
+const (
+	Narrow Layout = "narrow" // one card
+	Medium Layout = "medium" // a document, or sections one below another
+	Wide   Layout = "wide"   // columns and large tables
 )
 
-// Page is a template that defines "title" and "main", inside the frame.
-type Page struct{ template *template.Template }
+// Kit is what the pages of one package have in common.
+type Kit struct {
+	Files   fs.FS
+	Layout  Layout   // by default Narrow
+	Shared  []string // templates that each page is parsed after, such as a navigation that replaces "top"
+	Styles  []string // added after the shared style sheet
+	Scripts []string // each runs as a module once the page is parsed
+	Funcs   template.FuncMap
 
-// New parses a page. It panics on a bad template, which is embedded and so fails at start.
-func New(source fs.FS, name string) Page {
-	frame := template.New("frame.html").Funcs(template.FuncMap{
-		"style": func() template.CSS { return template.CSS(style) }, //nolint:gosec // embedded, and holds no user's text
-		"money": func(c money.Currency, a money.Amount) string { return c.Format(a) },
-		"minus": func(a money.Amount) money.Amount { return -a },
-		"date":  func(t time.Time) string { return t.Format("2 January 2006") },
-		"every": every,
-	})
-	return Page{template.Must(template.Must(frame.ParseFS(files, "frame.html")).ParseFS(source, name))}
+	Public    bool // other sites may frame it and search engines list it, so it must hold no secret and no form
+	SendsAway bool // its forms may redirect to another site
+	Fetches   bool // its scripts may call this server
 }
 
-func every(months int) string {
-	switch months {
-	case 1:
-		return "month"
-	case 12:
-		return "year"
-	default:
-		return strconv.Itoa(months) + " months"
+// Page is a template inside the frame.
+type Page struct {
+	kit          Kit
+	style        template.CSS
+	scripts      []template.JS
+	styleHash    string
+	scriptHashes string
+	// Some functions depend on the request, so each rendering needs a template to itself.
+	templates *sync.Pool
+}
+
+// Page parses one of the kit's files. It panics on a bad one, which is embedded and so fails at start.
+func (k Kit) Page(name string) Page {
+	k.Layout = cmp.Or(k.Layout, Narrow)
+	p := Page{kit: k}
+	style, scripts := read(files, "style.css"), []string{read(files, "forms.js")}
+	for _, file := range k.Styles {
+		style += read(k.Files, file)
 	}
+	for _, file := range k.Scripts {
+		scripts = append(scripts, read(k.Files, file))
+	}
+	p.style, p.styleHash = template.CSS(style), hash(style) //nolint:gosec // embedded, and holds no user's text
+	for _, script := range scripts {
+		p.scripts = append(p.scripts, template.JS(script)) //nolint:gosec // embedded, and holds no user's text
+		p.scriptHashes += " " + hash(script)
+	}
+	p.templates = &sync.Pool{New: func() any {
+		t := template.New("frame.html").Funcs(words).Funcs(reader{}.words()).Funcs(k.Funcs)
+		t = template.Must(t.ParseFS(files, "frame.html", "form.html"))
+		for _, shared := range k.Shared {
+			t = template.Must(t.ParseFS(k.Files, shared))
+		}
+		return template.Must(t.ParseFS(k.Files, name))
+	}}
+	p.templates.Put(p.templates.Get())
+	return p
 }
 
-// Frame is what the frame shows around a page.
-type Frame struct {
-	Sandbox bool
-	Page    any
+// read gives a file as a browser will hash it, which is without carriage returns.
+func read(source fs.FS, name string) string {
+	text, err := fs.ReadFile(source, name)
+	if err != nil {
+		panic(err)
+	}
+	return string(bytes.ReplaceAll(text, []byte("\r\n"), []byte("\n")))
 }
 
-// Render answers with the page.
-func (p Page) Render(mux *rest.Mux, w http.ResponseWriter, r *http.Request, status int, frame Frame) {
+// hash names a style sheet or a script in a content security policy.
+func hash(text string) string {
+	sum := sha256.Sum256([]byte(text))
+	return "'sha256-" + base64.StdEncoding.EncodeToString(sum[:]) + "'"
+}
+
+// frame is the data of frame.html.
+type frame struct {
+	Kit
+	Style, Accent template.CSS
+	Modules       []template.JS
+	Page          any
+}
+
+func (p Page) execute(to reader, accent template.CSS, data any) (*bytes.Buffer, error) {
+	t := p.templates.Get().(*template.Template)
+	defer p.templates.Put(t)
 	var html bytes.Buffer
-	if err := p.template.Execute(&html, frame); err != nil {
-		mux.Log.ErrorContext(r.Context(), "a page failed", "route", r.Pattern, "error", err)
-		http.Error(w, "This page could not be shown.", http.StatusInternalServerError)
-		return
-	}
-	w.Header().Set("Content-Type", "text/html; charset=utf-8")
-	w.Header().Set("Content-Security-Policy", policy)
-	w.Header().Set("Referrer-Policy", "no-referrer")
-	w.WriteHeader(status)
-	_, _ = html.WriteTo(w) // a reader who has gone needs no page
-}
-
-// Route adds a page's route, and shows the handler's error as a page.
-func Route(mux *rest.Mux, pattern string, handler func(http.ResponseWriter, *http.Request) error) {
-	mux.Route(pattern, func(w http.ResponseWriter, r *http.Request) {
-		err := readForm(w, r)
-		if err == nil {
-			err = handler(w, r)
-		}
-		if err == nil {
-			return
-		}
-		failure := rest.Explain(err)
-		if failure.Status == http.StatusInternalServerError {
-			mux.Log.ErrorContext(r.Context(), "a page failed", "route", pattern, "error", err)
-			failure.Message = "Something went wrong on our side. Please try again."
-		}
-		message.Render(mux, w, r, failure.Status, Frame{Page: notice{http.StatusText(failure.Status), failure.Message}})
-	})
-}
-
-// readForm refuses a form that cannot be read whole, which would otherwise be taken without its broken fields.
-func readForm(w http.ResponseWriter, r *http.Request) error {
-	if r.Method != http.MethodPost {
-		return nil
-	}
-	r.Body = http.MaxBytesReader(w, r.Body, 64<<10)
-	err := r.ParseForm()
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return fault.New(fault.TooLarge, "body_too_large", "The form is too large.")
-	} else if err != nil {
-		return fault.New(fault.Invalid, "invalid_input", "The form could not be read. Go back and try again.")
-	}
-	return nil
-}
-
-type notice struct{ Title, Text string }
-
-// Mount adds the page that says what this server is, to whoever opens its bare address.
-func Mount(mux *rest.Mux) {
-	Route(mux, "GET /{$}", func(w http.ResponseWriter, r *http.Request) error {
-		message.Render(mux, w, r, http.StatusOK, Frame{Page: notice{"Regrade", "This is a plan server. Its API is described at /api/v1/openapi.json."}})
-		return nil
-	})
+	return &html, t.Funcs(to.words()).Funcs(p.kit.Funcs).Execute(&html, frame{p.kit, p.style, accent, p.scripts, data})
 }

@@ -14,7 +14,7 @@ import (
 //go:embed portal.html
 var files embed.FS
 
-var portalPage = page.New(files, "portal.html")
+var portalPage = page.Kit{Files: files}.Page("portal.html")
 
 type showing struct {
 	engine.Portal
@@ -25,7 +25,8 @@ type showing struct {
 
 // Mount adds the page.
 func Mount(mux *rest.Mux, e *engine.Engine) {
-	page.Route(mux, "GET /portal/{token}", func(w http.ResponseWriter, r *http.Request) error {
+	site := page.NewSite(mux, e)
+	site.Route("GET /portal/{token}", func(w http.ResponseWriter, r *http.Request) error {
 		portal, err := e.OpenPortal(r.Context(), r.PathValue("token"))
 		if err != nil {
 			return err
@@ -37,7 +38,7 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 		} else if s != nil && s.Unpaid != nil && show.OwnBills {
 			show.PayURL = e.PaymentURL(s.Unpaid.Payment.ID)
 		}
-		portalPage.Render(mux, w, r, http.StatusOK, page.Frame{Sandbox: e.Sandbox(), Page: show})
+		site.Render(w, r, http.StatusOK, portalPage, show)
 		return nil
 	})
 }

@@ -1,0 +1,60 @@
+// Package limit slows down whoever guesses at a secret or floods a public
+// form. It counts in this node's memory, and leaves what to count to its callers.
+package limit
+
+import (
+	"net/http"
+	"net/netip"
+	"time"
+
+	"github.com/maypok86/otter/v2"
+	"golang.org/x/time/rate"
+
+	"github.com/regrade/regrade/internal/fault"
+)
+
+// remembered bounds the memory that one Limiter takes, at about 20 MiB.
+const remembered = 100_000
+
+// ErrTooMany refuses an attempt that is over the limit.
+var ErrTooMany = fault.New(fault.Busy, "too_many_attempts", "There have been too many attempts. Wait a few minutes, then try again.")
+
+// Limiter allows each key a burst of attempts, and then one more at intervals.
+type Limiter struct {
+	burst   int
+	every   time.Duration
+	buckets *otter.Cache[string, *rate.Limiter]
+}
+
+// New makes a Limiter.
+func New(burst int, every time.Duration) *Limiter {
+	untilFull := otter.ExpiryAccessing[string, *rate.Limiter](time.Duration(burst) * every)
+	return &Limiter{burst, every, otter.Must(&otter.Options[string, *rate.Limiter]{MaximumSize: remembered, ExpiryCalculator: untilFull})}
+}
+
+// Take counts an attempt, or fails with ErrTooMany. Call forgive if the attempt
+// turns out not to count, as a right guess does not. Counting first keeps
+// simultaneous attempts within the limit too.
+func (l *Limiter) Take(key string) (forgive func(), err error) {
+	bucket, _ := l.buckets.ComputeIfAbsent(key, func() (*rate.Limiter, bool) { return rate.NewLimiter(rate.Every(l.every), l.burst), false })
+	now := time.Now()
+	attempt := bucket.ReserveN(now, 1)
+	forgive = func() { attempt.CancelAt(now) }
+	if attempt.DelayFrom(now) > 0 {
+		forgive()
+		return func() {}, ErrTooMany
+	}
+	return forgive, nil
+}
+
+// Address is the key of a request's client. With IPv6 that is its /64, all of which one subscriber holds.
+func Address(r *http.Request) string {
+	address, ok := parseAddress(r.RemoteAddr)
+	switch {
+	case !ok:
+		return r.RemoteAddr
+	case address.Is6():
+		return netip.PrefixFrom(address, 64).Masked().String()
+	}
+	return address.String()
+}
