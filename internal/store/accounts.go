@@ -16,6 +16,7 @@ type Locked struct {
 	id      string // as stored; "" for a new account
 	columns columns
 	coupons []string
+	revenue billing.Revenue
 }
 
 // columns are the parts of an account that are copied out of its document to be searched.
@@ -62,7 +63,7 @@ func (tx *Tx) LockAccount(ctx context.Context, id string) (*Locked, error) {
 	if err := decode(text, &l.Account); err != nil {
 		return nil, err
 	}
-	l.id, l.columns, l.coupons = id, columnsOf(l.Account), l.Account.Coupons()
+	l.id, l.columns, l.coupons, l.revenue = id, columnsOf(l.Account), l.Account.Coupons(), l.Account.Revenue()
 	return l, nil
 }
 
@@ -107,6 +108,7 @@ func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects, webhooks []Webhoo
 	tx.countCoupons(l.coupons, a.Coupons())
 	tx.deliver(a, effects.Events, webhooks)
 	tx.saveRecords(a, effects)
+	tx.countRevenue(a.Tag, l.revenue, effects.Events)
 }
 
 // Account reads an account as it was last saved.
@@ -125,11 +127,20 @@ type AccountFilter struct {
 	ID, Partner, Plan, Price, Status string
 	Email                            string // the whole address, in any case
 	Name                             string // part of the name, in any case
+	Text                             string // part of the name, the email or the id, in any case
 	WithDeleted                      bool
 	NoPartner                        bool
 }
 
 var likeEscaper = strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
+
+// containing is the pattern for LIKE that finds text anywhere, or "" for no text.
+func containing(text string) string {
+	if text = SearchKey(text); text == "" {
+		return ""
+	}
+	return "%" + likeEscaper.Replace(text) + "%"
+}
 
 // Accounts lists accounts as they were last saved.
 func (r Reader) Accounts(ctx context.Context, f AccountFilter, want Range) (Page[*billing.Account], error) {
@@ -146,7 +157,11 @@ func (r Reader) Accounts(ctx context.Context, f AccountFilter, want Range) (Page
 	where("price = $%d", f.Price)
 	where("status = $%d", f.Status)
 	where("email_key = $%d", SearchKey(f.Email))
-	where("name_key LIKE '%%' || $%d || '%%' ESCAPE '!'", likeEscaper.Replace(SearchKey(f.Name)))
+	where("name_key LIKE $%d ESCAPE '!'", containing(f.Name))
+	where("(name_key LIKE $%[1]d ESCAPE '!' OR email_key LIKE $%[1]d ESCAPE '!' OR lower(id) LIKE $%[1]d ESCAPE '!')", containing(f.Text))
+	if f.Status != "" && f.Status != string(billing.Active) {
+		s.sql += " AND status <> 'active'" // the condition of accounts_by_status, which a parameter would not meet
+	}
 	if f.Status == "" && !f.WithDeleted {
 		s.sql += " AND coalesce(status, '') <> '" + Deleted + "'"
 	}
