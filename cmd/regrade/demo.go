@@ -3,19 +3,15 @@ package main
 import (
 	"cmp"
 	"context"
-	_ "embed"
 	"errors"
 	"fmt"
+	"net/http"
 	"os"
 	"path/filepath"
 	"time"
 
-	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/engine"
 )
-
-//go:embed demo.yaml
-var demoCatalog []byte
 
 type demoCommand struct {
 	Listen string `help:"The address to listen on (default: 127.0.0.1:8080, or any free port if that is taken)." placeholder:"HOST:PORT"`
@@ -54,10 +50,16 @@ func (c *demoCommand) Run(ctx context.Context) (err error) {
 	}
 	defer func() { err = errors.Join(err, os.RemoveAll(dir)) }()
 
+	receiver, stop, err := receiveWebhooks(ctx)
+	if err != nil {
+		return err
+	}
+	defer func() { err = errors.Join(err, stop()) }()
+
 	server := serveCommand{DB: filepath.Join(dir, "regrade.db"), Sandbox: true}
 	return server.serve(ctx, listener, func(e *engine.Engine, address string) error {
-		secret, err := e.FirstKey(ctx)
-		if err := cmp.Or(err, seedDemo(ctx, e)); err != nil {
+		secret, err := seedDemo(ctx, e, receiver)
+		if err != nil {
 			return err
 		}
 		portal, _, err := e.PortalLink(ctx, engine.Owner(), "acme")
@@ -68,21 +70,15 @@ func (c *demoCommand) Run(ctx context.Context) (err error) {
 	})
 }
 
-// seedDemo stops the clock at fixed dates, so that the demo's figures are the README's.
-func seedDemo(ctx context.Context, e *engine.Engine) error {
-	owner := engine.Owner()
-	var errs []error
-	step := func(_ any, err error) { errs = append(errs, err) }
-	step(e.SetClock(ctx, owner, time.Date(2027, time.April, 1, 0, 0, 0, 0, time.UTC)))
-	step(e.ApplyCatalog(ctx, owner, demoCatalog, false, false))
-	for _, customer := range []struct{ id, name, price string }{{"acme", "Acme", "basic-monthly"}, {"globex", "Globex", ""}, {"initech", "Initech", "pro-yearly"}} {
-		step(e.PutAccount(ctx, owner, customer.id, billing.Profile{Name: &customer.name, Email: new("billing@" + customer.id + ".example")}))
-		step(e.PutMember(ctx, owner, customer.id, billing.Member{ID: "owner"}))
-		if customer.price != "" {
-			step(e.SaveTestCard(ctx, owner, customer.id, billing.Paid))
-			step(e.Change(ctx, owner, customer.id, engine.ChangeRequest{Ask: billing.Ask{Price: customer.price}}))
-		}
+// receiveWebhooks plays the product's endpoint on loopback, so that the console has deliveries to show and replay.
+func receiveWebhooks(ctx context.Context) (address string, stop func() error, err error) {
+	listener, err := listen(ctx, "127.0.0.1:0")
+	if err != nil {
+		return "", nil, err
 	}
-	step(e.SetClock(ctx, owner, time.Date(2027, time.April, 16, 0, 0, 0, 0, time.UTC)))
-	return errors.Join(errs...)
+	receiver := &http.Server{ReadHeaderTimeout: time.Minute, Handler: http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.WriteHeader(http.StatusNoContent)
+	})}
+	go func() { _ = receiver.Serve(listener) }() // if it fails, the deliveries say so
+	return localURL(listener) + "/webhooks", receiver.Close, nil
 }
