@@ -11,6 +11,10 @@ type Account struct {
 	ID            string             `json:"id"`
 	Name          string             `json:"name"`
 	Email         string             `json:"email"`
+	LegalName     string             `json:"legal_name,omitempty"`
+	Address       string             `json:"address,omitempty"`
+	TaxID         string             `json:"tax_id,omitempty"`
+	Tax           TaxStatus          `json:"tax,omitzero"`
 	Partner       string             `json:"partner"`
 	ExternalID    string             `json:"external_id"`    // the partner's own id for it
 	Subscription  *Subscription      `json:"subscription"`   // nil if there is none
@@ -91,6 +95,11 @@ type PaymentMethod struct {
 type AccountRequest struct {
 	Name  *string `json:"name,omitempty"`
 	Email *string `json:"email,omitempty"`
+
+	// For invoices.
+	LegalName *string `json:"legal_name,omitempty"`
+	Address   *string `json:"address,omitempty"`
+	TaxID     *string `json:"tax_id,omitempty"`
 }
 
 // PutAccount creates an account, on the catalog's default price if there is one, or updates it.

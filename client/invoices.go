@@ -16,14 +16,15 @@ type Line struct {
 
 // Bill is the lines and sums that a quote and its invoice share.
 type Bill struct {
-	Currency       string `json:"currency"`
-	Lines          []Line `json:"lines"`
-	Subtotal       int64  `json:"subtotal"`
-	Tax            int64  `json:"tax"`
-	Total          int64  `json:"total"`
-	BalanceApplied int64  `json:"balance_applied"`   // negative when an amount carried earlier is added
-	Carried        int64  `json:"carried,omitempty"` // too small to collect, so left for the next invoice
-	AmountDue      int64  `json:"amount_due"`
+	Currency       string    `json:"currency"`
+	Lines          []Line    `json:"lines"`
+	Subtotal       int64     `json:"subtotal"`
+	Tax            int64     `json:"tax"`
+	Taxes          []TaxLine `json:"taxes,omitempty"`
+	Total          int64     `json:"total"`
+	BalanceApplied int64     `json:"balance_applied"`   // negative when an amount carried earlier is added
+	Carried        int64     `json:"carried,omitempty"` // too small to collect, so left for the next invoice
+	AmountDue      int64     `json:"amount_due"`
 }
 
 // InvoiceStatus is how an invoice stands.
@@ -50,36 +51,36 @@ type Invoice struct {
 	PaidAt      time.Time `json:"paid_at,omitzero"`
 	PaymentID   string    `json:"payment_id,omitempty"`
 	PaymentURL  string    `json:"payment_url,omitempty"` // where it can be paid, while it is open
+
+	URL            string       `json:"url"` // of its page; add /pdf for the file
+	Seller         Party        `json:"seller,omitzero"`
+	Buyer          Party        `json:"buyer,omitzero"`
+	PaidOutside    bool         `json:"paid_outside,omitempty"`
+	CreditNotes    []CreditNote `json:"credit_notes,omitempty"`
+	AmountRefunded int64        `json:"amount_refunded"`
+	AmountLost     int64        `json:"amount_lost,omitempty"` // in disputes
 }
 
-// PaymentStatus is how a payment stands.
-type PaymentStatus string
+// Party is the seller or the buyer, as an invoice names it.
+type Party struct {
+	Name    string `json:"name,omitempty"`
+	Email   string `json:"email,omitempty"`
+	Address string `json:"address,omitempty"`
+	TaxID   string `json:"tax_id,omitempty"`
+}
 
-// Money that arrives for a void or expired payment is refunded, or else credited to the balance.
-const (
-	PaymentOpen       PaymentStatus = "open"
-	PaymentProcessing PaymentStatus = "processing"
-	PaymentPaid       PaymentStatus = "paid"
-	PaymentVoid       PaymentStatus = "void"
-	PaymentExpired    PaymentStatus = "expired"
-	PaymentRefunding  PaymentStatus = "refunding"
-	PaymentRefunded   PaymentStatus = "refunded"
-	PaymentCredited   PaymentStatus = "credited"
-)
-
-// Payment is an amount that a provider collects, for a change or a renewal.
-type Payment struct {
-	ID        string        `json:"id"`
-	Status    PaymentStatus `json:"status"`
-	Currency  string        `json:"currency"`
-	Amount    int64         `json:"amount"`
-	Declined  bool          `json:"declined"` // the last try failed
-	ChangeID  string        `json:"change_id"`
-	InvoiceID string        `json:"invoice_id"` // of a renewal
-	Provider  string        `json:"provider"`
-	CreatedAt time.Time     `json:"created_at"`
-	ExpiresAt time.Time     `json:"expires_at"`
-	PaidAt    time.Time     `json:"paid_at,omitzero"`
+// CreditNote corrects a paid invoice by what was refunded of it.
+type CreditNote struct {
+	ID        string    `json:"id"`
+	Number    string    `json:"number,omitempty"` // once it is issued
+	Status    string    `json:"status"`           // pending while the refund is, then issued or void
+	Subtotal  int64     `json:"subtotal"`
+	Tax       int64     `json:"tax"`
+	Total     int64     `json:"total"`
+	To        string    `json:"to"`
+	Reason    string    `json:"reason,omitempty"`
+	CreatedAt time.Time `json:"created_at"`
+	IssuedAt  time.Time `json:"issued_at,omitzero"`
 }
 
 // Invoice reads one of an account's invoices.
@@ -92,7 +93,34 @@ func (c *Client) Invoices(account string, options ...CallOption) List[Invoice] {
 	return listOf[Invoice](c, options, "/accounts/{account}/invoices", account)
 }
 
-// Payments lists an account's payments.
-func (c *Client) Payments(account string, options ...CallOption) List[Payment] {
-	return listOf[Payment](c, options, "/accounts/{account}/payments", account)
+// RefundRequest asks to give back all or part of a paid invoice.
+type RefundRequest struct {
+	Amount *int64 `json:"amount,omitempty"` // with tax; nil is all that is left
+	To     string `json:"to,omitempty"`     // method, balance or external; by default the way that it was paid
+	Reason string `json:"reason,omitempty"`
+}
+
+// Refund gives money back and leaves the plan in place. It needs an admin key.
+func (c *Client) Refund(ctx context.Context, account, invoice string, r RefundRequest, options ...CallOption) (CreditNote, error) {
+	return fetch[CreditNote](ctx, c, newCall(http.MethodPost, "/accounts/{account}/invoices/{invoice}/refunds", account, invoice).with(r), options)
+}
+
+// MarkPaidRequest says how an invoice was paid.
+type MarkPaidRequest struct {
+	Reference string `json:"reference,omitempty"`
+}
+
+// MarkPaid records that an open invoice was paid outside Regrade. It needs an admin key.
+func (c *Client) MarkPaid(ctx context.Context, account, invoice string, r MarkPaidRequest, options ...CallOption) (Invoice, error) {
+	return fetch[Invoice](ctx, c, newCall(http.MethodPost, "/accounts/{account}/invoices/{invoice}/pay", account, invoice).with(r), options)
+}
+
+// VoidRequest says what becomes of the subscription whose invoice is voided.
+type VoidRequest struct {
+	KeepPlan bool `json:"keep_plan,omitempty"` // give the period away; otherwise the subscription ends
+}
+
+// VoidInvoice gives up on an open invoice. It needs an admin key.
+func (c *Client) VoidInvoice(ctx context.Context, account, invoice string, r VoidRequest, options ...CallOption) (Invoice, error) {
+	return fetch[Invoice](ctx, c, newCall(http.MethodPost, "/accounts/{account}/invoices/{invoice}/void", account, invoice).with(r), options)
 }

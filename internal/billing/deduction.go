@@ -58,6 +58,17 @@ func (b *Book) deduct(inv *Invoice, source string, total money.Amount) {
 	}
 }
 
+// forfeitPeriod leaves the subscription worth only its further terms.
+func (s *Subscription) forfeitPeriod(source string, now time.Time) {
+	var further money.Amount
+	for _, term := range s.Extensions {
+		further += term
+	}
+	further = s.lessDeductions(further, s.Period.End)
+	s.Deductions = nil
+	s.Deductions = []Deduction{{Source: source, Amount: s.unusedValue(now) - further}}
+}
+
 func (b *Book) undeduct(source string) {
 	if s := b.Subscription; s != nil {
 		s.Deductions = slices.DeleteFunc(s.Deductions, func(d Deduction) bool { return d.Source == source })

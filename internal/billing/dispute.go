@@ -90,7 +90,7 @@ func (b *Book) loseWhatWasBought(inv *Invoice, d *Dispute) {
 	default:
 		b.dropWaiting(Void)
 		b.deduct(inv, d.Reference, d.Amount)
-		s.Deductions = append(s.Deductions, Deduction{d.Reference, s.Value, s.Period}) // only further terms are still worth anything
+		s.forfeitPeriod(d.Reference, b.now)
 		b.endNow(endedByDispute)
 	}
 }
