@@ -19,9 +19,11 @@ type demoCommand struct {
 
 const demoGreeting = `Regrade is listening on %[1]s (a sandbox, deleted when you stop it)
 
-  API        %[1]s/api/v1/openapi.json
+  Console    %[5]s
+  Pricing    %[1]s/pricing
   Checkout   %[3]s
   Portal     %[4]s
+  API        %[1]s/api/v1/openapi.json
   Admin key  %[2]s
 
 Acme is halfway through a month of Basic ($10.00). Upgrade it to Pro ($49.90):
@@ -62,9 +64,13 @@ func (c *demoCommand) Run(ctx context.Context) (err error) {
 		if err != nil {
 			return err
 		}
-		portal, _, err := e.PortalLink(ctx, engine.Owner(), "acme")
+		admin, err := e.Authenticate(ctx, secret)
+		if err != nil {
+			return err
+		}
+		portal, _, err := e.PortalLink(ctx, admin, "acme")
 		if err == nil {
-			fmt.Printf(demoGreeting, address, secret, e.CheckoutURL("pro-monthly"), portal)
+			fmt.Printf(demoGreeting, address, secret, e.CheckoutURL("pro-monthly"), portal, e.ConsoleLink(admin))
 		}
 		return err
 	})

@@ -28,11 +28,15 @@ func (e *Engine) environmentProof() []byte { return e.mac("session key", e.confi
 
 // SessionToken stands in for the caller's key for a while. Authenticate does not accept it.
 func (e *Engine) SessionToken(c Caller) string {
-	s := session{Key: c.Key, Until: e.Now().Add(SessionLifetime).Unix()}
+	return e.seal("session", e.sessionOf(c, e.Now().Add(SessionLifetime)))
+}
+
+func (e *Engine) sessionOf(c Caller, until time.Time) session {
+	s := session{Key: c.Key, Until: until.Unix()}
 	if c.Key == environmentKey {
 		s.Proof = e.environmentProof()
 	}
-	return e.seal("session", s)
+	return s
 }
 
 // AuthenticateSession finds whose key a session token stands for. The caller that it gives has no secret, and so must not make keys.
@@ -41,6 +45,11 @@ func (e *Engine) AuthenticateSession(ctx context.Context, token string) (Caller,
 	if !e.unseal("session", token, &s) || e.Now().Unix() >= s.Until {
 		return Caller{}, ErrBadSession
 	}
+	return e.holderOf(ctx, s)
+}
+
+// holderOf is the caller whose key a session stands for, while that key works.
+func (e *Engine) holderOf(ctx context.Context, s session) (Caller, error) {
 	if s.Key == environmentKey && hmac.Equal(s.Proof, e.environmentProof()) {
 		return Caller{Key: environmentKey, Role: Admin}, nil
 	}
