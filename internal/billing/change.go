@@ -84,6 +84,9 @@ func (b *Book) Change(r Request) (Change, error) {
 	case collect && !taken:
 		return Change{}, refuse(Blocker{Code: NoPaymentProvider, Message: fmt.Sprintf(
 			"This change must be paid, and the server has no payment provider that takes %s. Set one up, or use payment: external or a partner's key.", c.Quote.Currency)})
+	case collect && !b.env.takes(c.Quote.Bill):
+		return Change{}, refuse(Blocker{Code: NoPaymentProvider, Message: fmt.Sprintf(
+			"This change costs %s, which is more than any of the server's payment providers takes at once. Use payment: external.", c.Quote.Currency.Format(due))})
 	}
 
 	b.dropWaiting(Void)

@@ -1,6 +1,10 @@
 package billing
 
-import "github.com/regrade/regrade/internal/money"
+import (
+	"slices"
+
+	"github.com/regrade/regrade/internal/money"
+)
 
 // Collector is what the rules need to know of a payment provider.
 type Collector interface {
@@ -13,13 +17,19 @@ type Collector interface {
 // Limits are in Regrade's minor units.
 type Limits struct {
 	Minimum money.Amount
+	Maximum money.Amount // zero if there is none
 	Step    money.Amount // a power of ten that divides every amount, such as 100 where only whole units are taken
 }
 
 // Takes reports whether a provider can collect what is due on a bill.
 func Takes(c Collector, bill Bill) bool {
 	limits, ok := c.Limits(bill.Currency)
-	return ok && limits.collectable(bill.AmountDue) == bill.AmountDue
+	return ok && limits.collectable(bill.AmountDue) == bill.AmountDue && (limits.Maximum == 0 || bill.AmountDue <= limits.Maximum)
+}
+
+// takes reports whether any provider can.
+func (env Env) takes(bill Bill) bool {
+	return slices.ContainsFunc(env.Providers, func(c Collector) bool { return Takes(c, bill) })
 }
 
 // collectable is the most of an amount that is within the limits.
@@ -31,10 +41,11 @@ func (l Limits) collectable(amount money.Amount) money.Amount {
 }
 
 // limits are the strictest of the providers that take a currency, so that the payer can choose any of them.
+// They have no maximum, since what is too large is not carried.
 func (env Env) limits(currency money.Currency) (strictest Limits, taken bool) {
 	for _, provider := range env.Providers {
 		if limits, ok := provider.Limits(currency); ok {
-			strictest, taken = Limits{max(strictest.Minimum, limits.Minimum), max(strictest.Step, limits.Step)}, true
+			strictest, taken = Limits{Minimum: max(strictest.Minimum, limits.Minimum), Step: max(strictest.Step, limits.Step)}, true
 		}
 	}
 	return strictest, taken

@@ -157,3 +157,9 @@ func TestWithoutAProviderACustomerCannotPay(t *testing.T) {
 	acme.providers = nil
 	acme.refused(acme.tries("pro"), NoPaymentProvider).buys("pro", external).isOn("pro", Active)
 }
+
+func TestAChangeAboveEveryProvidersMaximumIsRefused(t *testing.T) {
+	acme := newStory(t)
+	acme.providers = []Collector{collector{"test", Limits{Minimum: 50, Maximum: 20000, Step: 1}}}
+	acme.refused(acme.tries("team"), NoPaymentProvider).buys("pro").isOn("pro", Active).called(20000)
+}
