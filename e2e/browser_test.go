@@ -25,13 +25,19 @@ type browser struct {
 	ctx context.Context
 }
 
-// browse starts a browser, and a sandbox on SQLite with no catalog and the clock at 1 April 2027.
-func browse(t *testing.T, args ...string) (*server, browser) {
+// sandboxOnSQLite starts a sandbox with no catalog and the clock at 1 April 2027, for a test that no database bears on.
+func sandboxOnSQLite(t *testing.T, args ...string) *server {
 	t.Helper()
 	t.Parallel()
 	s := start(t, filepath.Join(t.TempDir(), "regrade.db"), append(args, "--sandbox")...)
 	s.on("2027-04-01")
-	return s, openBrowser(t)
+	return s
+}
+
+// browse starts such a sandbox, and a browser.
+func browse(t *testing.T, args ...string) (*server, browser) {
+	t.Helper()
+	return sandboxOnSQLite(t, args...), openBrowser(t)
 }
 
 func openBrowser(t *testing.T) browser {
@@ -129,6 +135,13 @@ func (b browser) evaluate(script string) string {
 		b.t.Fatal(err)
 	}
 	return text
+}
+
+// await waits until a JavaScript expression is true.
+func (b browser) await(condition string) browser {
+	b.t.Helper()
+	b.evaluate("new Promise((done, fail) => { setInterval(() => (" + condition + ") && done(), 20); setTimeout(fail, 60000, 'it never came true') })")
+	return b
 }
 
 func (b browser) visit(address string) browser {

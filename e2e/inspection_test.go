@@ -9,6 +9,8 @@ import (
 	"github.com/chromedp/chromedp"
 )
 
+var screenshots = os.Getenv("REGRADE_TEST_SCREENSHOTS")
+
 var axeSource = sync.OnceValues(func() ([]byte, error) { return os.ReadFile("../tools/node_modules/axe-core/axe.min.js") })
 
 // inspect checks that the page is styled, holds no markup from a user, fits its window, and has no serious
@@ -16,21 +18,17 @@ var axeSource = sync.OnceValues(func() ([]byte, error) { return os.ReadFile("../
 // With REGRADE_TEST_SCREENSHOTS=DIR it also saves the page at both widths in both schemes.
 func (b browser) inspect(state string) {
 	b.t.Helper()
-	dir := os.Getenv("REGRADE_TEST_SCREENSHOTS")
 	for _, look := range []struct {
 		width   int64
 		scheme  string
 		checked bool
 	}{{desktopWidth, "light", false}, {desktopWidth, "dark", true}, {phoneWidth, "dark", false}, {phoneWidth, "light", true}} {
-		if !look.checked && dir == "" {
+		if !look.checked && screenshots == "" {
 			continue
 		}
 		name := fmt.Sprintf("%s.%d.%s", state, look.width, look.scheme)
 		b.resize(look.width).prefer(look.scheme)
-		if dir != "" {
-			b.photograph(filepath.Join(dir, name+".png"))
-		}
-		if !look.checked {
+		if b.snapshot(name); !look.checked {
 			continue
 		}
 		const layout = `[getComputedStyle(document.body).margin, document.documentElement.scrollWidth <= innerWidth,
@@ -59,6 +57,14 @@ func (b browser) audit(name string) {
 		.flatMap(v => v.nodes.slice(0, 3).map(n => v.id + ' at ' + n.target + ': ' + n.failureSummary)).join('\n'))`
 	if found := b.evaluate(violations); found != "" {
 		b.t.Errorf("%s: axe-core found:\n%s", name, found)
+	}
+}
+
+// snapshot saves the page as it is, if screenshots are wanted.
+func (b browser) snapshot(name string) {
+	b.t.Helper()
+	if screenshots != "" {
+		b.photograph(filepath.Join(screenshots, name+".png"))
 	}
 }
 

@@ -15,6 +15,12 @@ func (e *Engine) CheckoutURL(price string) string {
 	return e.config.PublicURL + "/checkout/" + url.PathEscape(price)
 }
 
+// Storefront is what is on sale to anyone, and whether tax is added to it.
+func (e *Engine) Storefront() (shelf billing.Shelf, taxed bool) {
+	c := e.shared.Load().catalog
+	return billing.NewShelf(c, nil, e.Now()), c.Tax.Percent > 0
+}
+
 // PublicOffer is a price that anyone may buy. Others are not found, so that an exclusive plan stays unseen.
 func (e *Engine) PublicOffer(price string) (catalog.Offer, error) {
 	offer, ok := e.shared.Load().catalog.Offer(price)

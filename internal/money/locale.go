@@ -31,3 +31,9 @@ func (l Locale) Brief(c Currency, a Amount) string {
 	}
 	return l.Format(c, a)
 }
+
+// CurrencyOf is the currency of a country such as "CH", or "" if that is unknown.
+func CurrencyOf(country string) Currency {
+	code, _ := currency.ForCountryCode(country)
+	return Currency(code)
+}

@@ -52,10 +52,19 @@ type Kit struct {
 	Styles  []string // added after the shared style sheet
 	Scripts []string // each runs as a module once the page is parsed
 	Funcs   template.FuncMap
+	Parts   []Part
 
 	Public    bool // other sites may frame it and search engines list it, so it must hold no secret and no form
 	SendsAway bool // its forms may redirect to another site
 	Fetches   bool // its scripts may call this server
+	Frames    bool // it may frame this server's public pages
+}
+
+// Part is a piece of a page that one package lends to another.
+type Part struct {
+	Files    fs.FS
+	Template string
+	Style    string // may be empty
 }
 
 // Page is a template inside the frame.
@@ -74,6 +83,11 @@ func (k Kit) Page(name string) Page {
 	k.Layout = cmp.Or(k.Layout, Narrow)
 	p := Page{kit: k}
 	style, scripts := read(files, "style.css"), []string{read(files, "forms.js")}
+	for _, part := range k.Parts {
+		if part.Style != "" {
+			style += read(part.Files, part.Style)
+		}
+	}
 	for _, file := range k.Styles {
 		style += read(k.Files, file)
 	}
@@ -88,6 +102,9 @@ func (k Kit) Page(name string) Page {
 	p.templates = &sync.Pool{New: func() any {
 		t := template.New("frame.html").Funcs(words).Funcs(reader{}.words()).Funcs(k.Funcs)
 		t = template.Must(t.ParseFS(files, "frame.html", "form.html"))
+		for _, part := range k.Parts {
+			t = template.Must(t.ParseFS(part.Files, part.Template))
+		}
 		for _, shared := range k.Shared {
 			t = template.Must(t.ParseFS(k.Files, shared))
 		}

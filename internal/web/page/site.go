@@ -143,6 +143,9 @@ func (s Site) policy(p Page, accentHash string) string {
 	if p.kit.Fetches {
 		policy += "; connect-src 'self'"
 	}
+	if p.kit.Frames {
+		policy += "; frame-src 'self'"
+	}
 	if !p.kit.Public {
 		policy += "; frame-ancestors 'none'"
 	}

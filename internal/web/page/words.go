@@ -10,16 +10,18 @@ import (
 	"golang.org/x/text/message"
 	"golang.org/x/text/number"
 
+	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/money"
 )
 
 // words are the template functions that read the same for everyone.
 var words = template.FuncMap{
-	"minus":  func(a money.Amount) money.Amount { return -a },
-	"date":   Date,
-	"every":  Every,
-	"plural": Plural,
+	"minus":   func(a money.Amount) money.Amount { return -a },
+	"date":    Date,
+	"every":   Every,
+	"plural":  Plural,
+	"cadence": Cadence,
 }
 
 // reader is who a page is rendered for, and by whom.
@@ -77,6 +79,22 @@ func Every(months int) string {
 		return Plural(months/12, "year")
 	}
 	return Plural(months, "month")
+}
+
+// Cadence says how often terms are paid, to follow an amount: "per month", "for 2 years", "once, for life".
+func Cadence(t billing.Terms) string {
+	switch months := t.IntervalMonths; {
+	case months == 0:
+		return "once, for life"
+	case t.Billing == catalog.OneTime && (months == 1 || months == 12):
+		return "for one " + Every(months)
+	case t.Billing == catalog.OneTime:
+		return "for " + Every(months)
+	case months == 1 || months == 12:
+		return "per " + Every(months)
+	default:
+		return "every " + Every(months)
+	}
 }
 
 // Plural counts a noun that takes an s: "1 seat", "5 seats".
