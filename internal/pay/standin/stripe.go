@@ -20,7 +20,7 @@ func init() { register("stripe", newStripe) }
 // The secrets of Stripe's stand-in. Notices are signed with the second of the two that the adapter is given.
 const (
 	StripeKey           = "sk_test_standin4eC39HqLy"
-	stripeLiveKey       = "sk_live_standin7dpT1zdar"
+	StripeLiveKey       = "sk_live_standin7dpT1zdar"
 	stripeOldSecret     = "whsec_standinFormerSecret"
 	StripeWebhookSecret = "whsec_standinCurrentSecret"
 )
@@ -60,8 +60,8 @@ func (s *stripe) Facts() Facts {
 	env := func(key string) []string {
 		return []string{"REGRADE_STRIPE_URL=" + s.URL, "REGRADE_STRIPE_SECRET_KEY=" + key, "REGRADE_STRIPE_WEBHOOK_SECRET=" + stripeOldSecret + "," + StripeWebhookSecret}
 	}
-	return Facts{Env: env(StripeKey), LiveEnv: env(stripeLiveKey), RateVar: "REGRADE_STRIPE_RATE",
-		Secrets: []string{StripeKey, stripeLiveKey, stripeOldSecret, StripeWebhookSecret, "_secret_", "9HqLy"},
+	return Facts{Env: env(StripeKey), LiveEnv: env(StripeLiveKey), RateVar: "REGRADE_STRIPE_RATE",
+		Secrets: []string{StripeKey, StripeLiveKey, stripeOldSecret, StripeWebhookSecret, "_secret_", "9HqLy"},
 		Currencies: []Currency{{"USD", 1000, 50}, {"JPY", 1000, 50}, {"HUF", 350050, 17500}, {"ISK", 1500, 100},
 			{"UGX", 37000, 2500}, {"KWD", 3120, 500}, {"MGA", 4500000, 250000}},
 		Refuses: "IRR", Saves: true, Slow: true, Notifies: true, Refunds: true, Disputes: true}
@@ -115,7 +115,7 @@ func (f stripeForm) expand() (fields []string) {
 // route checks the key and replays writes. As Stripe does, it replays a 500 too.
 func (s *stripe) route(pattern string, op Op, handler func(stripeForm) Reply) {
 	s.handle(pattern, op, func(r Request) Reply {
-		if key := strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer "); key != StripeKey && key != stripeLiveKey {
+		if key := strings.TrimPrefix(r.Header.Get("Authorization"), "Bearer "); key != StripeKey && key != StripeLiveKey {
 			return Reply{Status: http.StatusUnauthorized, Body: stripeObject{"error": stripeObject{"type": "invalid_request_error", "message": "Invalid API Key provided: " + key}}}
 		}
 		values, err := url.ParseQuery(cmp.Or(string(r.Body), r.URL.RawQuery))
