@@ -41,7 +41,7 @@ func TestEachBadEditNamesItsField(t *testing.T) {
 		{"amount: 4990", "amount: 9007199254740992", monthly + "amount"},
 		{"amount: 4990, ", "", monthly + "amount"},
 		{"seat_amount: 800", "seat_price: 800", monthly + "seat_price"},
-		{"id: pro-monthly, currency: USD", "id: other, currency: usd", monthly + "currency"},
+		{"id: pro-monthly, currency: USD", "id: other, currency: dollars", monthly + "currency"},
 		{"pro-monthly, currency: USD, amount: 4990, interval_months: 1", "other, currency: USD, amount: 1, interval_months: 0", monthly + "interval_months"},
 		{"id: pro-monthly", "id: " + strings.Repeat("é", 256), monthly + "id"},
 		{"billing: one_time", "billing: one_time, trial_days: 3", "plans[1].prices[1].trial_days"},

@@ -2,7 +2,8 @@
 // reports every fault at once, each with its field and line. It does not know
 // what the fields mean.
 //
-// Beside json, it reads the struct tags required:"true" and default:"…".
+// Beside json, it reads the struct tags required:"true" and default:"…". Text
+// whose type has a method Canonical() string is replaced by what that returns.
 package document
 
 import (

@@ -45,6 +45,9 @@ func (s *Source) fill(v reflect.Value, n *node, path string) {
 	switch kind := v.Kind(); {
 	case kind == reflect.String && (n.kind == text || n.bare):
 		v.SetString(n.text)
+		if spelled, ok := v.Interface().(interface{ Canonical() string }); ok {
+			v.SetString(spelled.Canonical())
+		}
 	case kind == reflect.Bool && n.kind == boolean:
 		v.SetBool(n.text == "true")
 	case v.CanInt() && n.kind == number:
@@ -99,7 +102,7 @@ func (s *Source) fillInteger(v reflect.Value, n *node, path string) {
 }
 
 func (s *Source) fillTime(target *time.Time, n *node, path string) {
-	for _, layout := range []string{time.RFC3339, time.DateOnly} {
+	for _, layout := range []string{time.RFC3339, time.DateOnly, "2006-01-02 15:04:05Z07:00", "2006-01-02T15:04:05Z0700"} {
 		if t, err := time.Parse(layout, n.text); err == nil && t.UTC().Year() >= 1970 && t.UTC().Year() <= 9999 {
 			*target = calendar.Instant(t)
 			return
