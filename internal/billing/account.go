@@ -55,6 +55,7 @@ type Account struct {
 	TrialUsed     bool     `json:"trial_used,omitempty"`
 	RenewalVoided bool     `json:"renewal_voided,omitempty"` // the last renewal was never paid, so the next has no grace
 	UsedCoupons   []string `json:"used_coupons,omitempty"`
+	Imported      Imported `json:"imported,omitzero"`
 }
 
 // Waiting is a change that applies once its payment is made.

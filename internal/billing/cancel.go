@@ -74,10 +74,14 @@ func (b *Book) closeSubscription(reason string) {
 }
 
 func (b *Book) returnToDefault() {
+	b.startDefault(nil)
+	b.startAllowance()
+}
+
+func (b *Book) startDefault(more facts) {
 	if offer, ok := b.env.Catalog.Offer(b.env.Catalog.DefaultPrice); ok {
 		b.Subscription = &Subscription{Terms: TermsOf(offer), Seats: offer.Price.Seats, Status: Active, Payer: CustomerPays}
 		b.Subscription.startPeriod(b.now)
-		b.announce(SubscriptionStarted, nil)
+		b.announce(SubscriptionStarted, more)
 	}
-	b.startAllowance()
 }

@@ -87,7 +87,7 @@ func (b *Book) erase() {
 		b.record(Entry{Kind: Expiry, Amount: -gone})
 	}
 	b.Name, b.Email, b.ExternalID, b.SecretHash = "", "", "", ""
-	b.LegalName, b.Address, b.TaxID, b.Tax = "", "", "", TaxStatus{}
+	b.LegalName, b.Address, b.TaxID, b.Tax, b.Imported = "", "", "", TaxStatus{}, Imported{}
 	b.Members, b.Method, b.Overrides, b.Suspension, b.ErasedAt = 0, nil, Overrides{}, nil, b.now
 	deleted := facts{}
 	if b.Partner != "" {

@@ -1,0 +1,90 @@
+package billing
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/regrade/regrade/internal/calendar"
+	"github.com/regrade/regrade/internal/fault"
+)
+
+const importReason = "Imported"
+
+// importCredits starts the refill cycle where the subscription stands. With no
+// credits in the row it brings one allowance. With them, as many as an allowance
+// holds expire at the refill and the rest last, unless the row says how they divide.
+func (b *Book) importCredits(p Portable) error {
+	c, s := &b.Credits, b.Subscription
+	allowance, months := b.allowance()
+	b.expireAllowance(0)
+	if s != nil {
+		c.Anchor, c.Peak, c.Owed = cmp.Or(p.RefillAnchor, s.Anchor), allowance, false
+		if c.Anchor.After(b.now) {
+			return fault.BadField("refill_anchor", "%s has not come yet", stamp(c.Anchor))
+		}
+		if c.Cycle = calendar.PeriodAt(c.Anchor, months, b.now); s.trialing() {
+			c.Cycle = s.Period
+		}
+	}
+	lasting, expiring := replaced(0, p.Lasting), int64(0)
+	for _, lot := range p.Lots {
+		expiring += lot.Amount
+	}
+	if p.Credits != nil {
+		rest := *p.Credits - lasting - expiring
+		if rest < 0 {
+			return fault.BadField("credits", "must be at least lasting_credits and expiring_credits together, since it counts them too")
+		}
+		if p.Lasting != nil && s != nil {
+			allowance = rest // with what rolled over
+		}
+		allowance = min(allowance, rest)
+		lasting += rest - allowance
+		if pack := b.env.Catalog.PlanCredits(b.Plan()); pack != nil && pack.RenewalMonths == 0 && !slices.Contains(c.Once, pack.ID) {
+			c.Once = append(c.Once, pack.ID) // what is left of it is among the row's
+		}
+	}
+	had := c.Lasting
+	if b.addAllowance(allowance); lasting > had {
+		if err := b.grantImported(lasting-had, time.Time{}); err != nil {
+			return err
+		}
+	}
+	for _, lot := range p.Lots {
+		held := slices.ContainsFunc(c.Lots, func(l Lot) bool { return l.ExpiresAt.Equal(lot.ExpiresAt) })
+		if lot.ExpiresAt.After(b.now) && !held {
+			if err := b.grantImported(lot.Amount, lot.ExpiresAt); err != nil {
+				return err
+			}
+		}
+	}
+	b.importBalances(p)
+	return nil
+}
+
+// topUpCredits is for an account that was here before its row: it gets what it lacks of the row's credits.
+func (b *Book) topUpCredits(p Portable) error {
+	b.importBalances(p)
+	if lacking := replaced(0, p.Credits) - b.Credits.owned(); lacking > 0 {
+		return b.grantImported(lacking, time.Time{})
+	}
+	return nil
+}
+
+func (b *Book) grantImported(amount int64, expiresAt time.Time) error {
+	if _, err := b.Grant(amount, expiresAt, importReason); err != nil {
+		return fault.BadField("credits", "%v", err)
+	}
+	return nil
+}
+
+// importBalances leaves alone a currency in which the account has ever had a balance.
+func (b *Book) importBalances(p Portable) {
+	for _, currency := range slices.Sorted(maps.Keys(p.Balances)) {
+		if _, had := b.Balances[currency]; !had {
+			b.moveBalance(currency, p.Balances[currency], "import")
+		}
+	}
+}
