@@ -20,6 +20,9 @@ type commands struct {
 	Demo    demoCommand    `cmd:"" help:"Run a throwaway sandbox with a sample catalog and accounts."`
 	Serve   serveCommand   `cmd:"" help:"Run the server."`
 	Catalog catalogCommand `cmd:"" help:"Apply or export the catalog as a file."`
+	Import  importCommand  `cmd:"" help:"Bring in accounts and their subscriptions from a CSV, TSV, xlsx or JSON Lines file, billing nothing."`
+	Collect collectCommand `cmd:"" help:"Have Regrade collect the renewals of imported subscriptions."`
+	Export  exportCommand  `cmd:"" help:"Write the accounts, the invoices or the credit ledger as CSV or JSON Lines."`
 	Moves   movesCommand   `cmd:"" help:"Move a price's subscribers to another price, each at its next renewal."`
 	Keys    keysCommand    `cmd:"" help:"Create, list, rotate and revoke API keys."`
 

@@ -44,12 +44,6 @@ var direct = &http.Client{CheckRedirect: func(*http.Request, []*http.Request) er
 
 // call sends body as it is if it is bytes, else as JSON, and decodes the answer into into unless that is nil.
 func (r remote) call(ctx context.Context, method, path string, body, into any) error {
-	if r.Key == "" {
-		return errors.New("no API key: set REGRADE_KEY or pass --key")
-	}
-	if strings.ContainsFunc(strings.TrimSpace(r.Key), unicode.IsControl) {
-		return errors.New("the API key holds a control character; pass the secret alone")
-	}
 	payload, raw := body.([]byte)
 	if !raw && body != nil {
 		var err error
@@ -59,29 +53,63 @@ func (r remote) call(ctx context.Context, method, path string, body, into any) e
 	}
 	ctx, cancel := context.WithTimeout(ctx, 5*time.Minute)
 	defer cancel()
-	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(r.URL, "/")+api.Prefix+path, bytes.NewReader(payload))
+	return r.stream(ctx, method, path, bytes.NewReader(payload), int64(len(payload)), r.decode(into))
+}
+
+// decode reads a whole answer into into, unless that is nil.
+func (r remote) decode(into any) func(*http.Response) error {
+	return func(response *http.Response) error {
+		answer, err := io.ReadAll(response.Body)
+		if err == nil && into != nil && json.Unmarshal(answer, into) != nil {
+			return r.notRegrade()
+		}
+		return err
+	}
+}
+
+func (r remote) notRegrade() error { return fmt.Errorf("%s did not answer as Regrade does", r.URL) }
+
+// Sizes of bodies and of failures, in bytes.
+const (
+	longBody   = 1 << 20
+	maxProblem = 16 << 20
+)
+
+// stream sends a body of a size, which is -1 if it is not known, and hands an answer of success to read. It may take any time.
+func (r remote) stream(ctx context.Context, method, path string, body io.Reader, size int64, read func(*http.Response) error) error {
+	if r.Key == "" {
+		return errors.New("no API key: set REGRADE_KEY or pass --key")
+	}
+	if strings.ContainsFunc(strings.TrimSpace(r.Key), unicode.IsControl) {
+		return errors.New("the API key holds a control character; pass the secret alone")
+	}
+	if size == 0 {
+		body = http.NoBody
+	}
+	request, err := http.NewRequestWithContext(ctx, method, strings.TrimRight(r.URL, "/")+api.Prefix+path, body)
 	if err != nil || request.URL.Host == "" {
 		return fmt.Errorf("--url must be an address such as http://127.0.0.1:8080, not %q", r.URL)
 	}
 	request.Header.Set("Authorization", "Bearer "+strings.TrimSpace(r.Key))
+	if request.ContentLength = size; size < 0 || size > longBody {
+		request.Header.Set("Expect", "100-continue") // or a refusal would arrive as a broken pipe
+	}
 	response, err := direct.Do(request)
 	if err != nil {
 		return fmt.Errorf("no answer from %s (is the server running? REGRADE_URL sets the address): %w", r.URL, errors.Unwrap(err))
 	}
-	answer, err := io.ReadAll(response.Body)
-	if err := errors.Join(err, response.Body.Close()); err != nil {
-		return err
-	}
+	defer func() { _ = response.Body.Close() }() // it was only read
 	if to, err := response.Location(); err == nil && response.StatusCode/100 == 3 {
 		return fmt.Errorf("%s redirects to %s; give --url the server's own address", r.URL, to.Redacted())
 	}
-	if response.StatusCode >= http.StatusMultipleChoices {
-		return r.failure(response.Status, answer)
+	if response.StatusCode < http.StatusMultipleChoices {
+		return read(response)
 	}
-	if into != nil && json.Unmarshal(answer, into) != nil {
-		return fmt.Errorf("%s did not answer as Regrade does", r.URL)
+	answer, err := io.ReadAll(io.LimitReader(response.Body, maxProblem))
+	if err != nil {
+		return err
 	}
-	return nil
+	return r.failure(response.Status, answer)
 }
 
 func (r remote) failure(status string, answer []byte) error {

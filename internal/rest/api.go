@@ -84,6 +84,10 @@ type Route struct {
 	Document reflect.Type
 	// Produces is the media type of a result that is bytes, not JSON.
 	Produces string
+	// Streams are the media types that a route of HandleStream may answer in, each with the type of its body or its lines.
+	Streams map[string]reflect.Type
+	// Uploads says that the body is a file of any kind, which the handler takes from its Stream.
+	Uploads bool
 	// Queries says that a POST changes nothing, and so takes no idempotency key.
 	Queries bool
 }

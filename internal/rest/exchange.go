@@ -25,6 +25,9 @@ type exchange struct {
 	body   []byte
 	header http.Header
 	status int
+
+	writer  http.ResponseWriter // for a Stream
+	request *http.Request
 }
 
 type exchangeKey struct{}
@@ -42,9 +45,11 @@ func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 		body.Content[formType], body.Content[multipartType] = body.Content[jsonType], body.Content[jsonType]
 	}
 	serve := func(w http.ResponseWriter, r *http.Request) {
-		x := &exchange{api: a, route: route, header: w.Header(), status: cmp.Or(route.Status, http.StatusOK)}
+		x := &exchange{api: a, route: route, header: w.Header(), writer: w, request: r, status: cmp.Or(route.Status, http.StatusOK)}
 		defer func() {
-			if cause := recover(); cause != nil {
+			if cause := recover(); cause == http.ErrAbortHandler { //nolint:errorlint // it is a panic's value
+				panic(cause)
+			} else if cause != nil {
 				x.write(r.Context(), w, fmt.Errorf("panic: %v\n%s", cause, debug.Stack()))
 			}
 		}()
@@ -76,7 +81,7 @@ func (x *exchange) admit(w http.ResponseWriter, r *http.Request, op *huma.Operat
 	if err := checkAddress(r, op); err != nil || r.Method == http.MethodGet || r.Method == http.MethodHead {
 		return err
 	}
-	if x.caller.IdempotencyKey = r.Header.Get("Idempotency-Key"); op.RequestBody == nil {
+	if x.caller.IdempotencyKey = r.Header.Get("Idempotency-Key"); x.route.Uploads || op.RequestBody == nil {
 		return nil
 	}
 	if x.body, err = readBody(w, r, cmp.Or(x.route.MaxBody, defaultMaxBody)); err != nil || x.route.Document != nil {

@@ -107,7 +107,9 @@ func finish(document *huma.OpenAPI) {
 			if op.Metadata[routeKey].(*Route).Creates {
 				op.Responses["201"] = &huma.Response{Description: "Created", Content: op.Responses["200"].Content}
 			}
-			if op.RequestBody != nil {
+			if op.Metadata[routeKey].(*Route).Uploads {
+				op.RequestBody = &huma.RequestBody{Required: true, Content: map[string]*huma.MediaType{bytesType: {Schema: &huma.Schema{Type: huma.TypeString, Format: "binary"}}}}
+			} else if op.RequestBody != nil {
 				reach(registry, op.RequestBody.Content[jsonType].Schema, inputs)
 			}
 		}
