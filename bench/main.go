@@ -1,5 +1,6 @@
 // Bench measures durable plan changes a second over HTTP, beside pgbench in the
 // same run. Rates move from run to run and machine to machine; the ratios are the result.
+// With -import it measures how an import grows with its file instead.
 package main
 
 import (
@@ -25,16 +26,20 @@ const floor = 0.5
 func main() {
 	accounts := flag.Int("accounts", 20_000, "accounts, each of which is upgraded once per workload")
 	seconds := flag.Int("seconds", 15, "how long pgbench runs")
+	rows := flag.Int("import", 0, "measure only an import: of a tenth of so many rows, and of all of them")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx, *accounts, *seconds)
+	err := run(ctx, *accounts, *seconds, *rows)
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(ctx context.Context, accounts, seconds int) (err error) {
+func run(ctx context.Context, accounts, seconds, rows int) (err error) {
+	if rows != 0 && rows < 10 {
+		return errors.New("-import must be at least 10")
+	}
 	if accounts < 1 || seconds < 1 {
 		return errors.New("-accounts and -seconds must be at least 1")
 	}
@@ -46,6 +51,9 @@ func run(ctx context.Context, accounts, seconds int) (err error) {
 	binary := filepath.Join(dir, "regrade")
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", binary, "github.com/regrade/regrade/cmd/regrade").CombinedOutput(); err != nil {
 		return fmt.Errorf("building regrade: %w\n%s", err, out)
+	}
+	if rows > 0 {
+		return imports(ctx, binary, dir, rows)
 	}
 	postgres, err := pgtest.Start(ctx, true)
 	if err != nil {
