@@ -1,6 +1,9 @@
 package console
 
-import "cmp"
+import (
+	"cmp"
+	"time"
+)
 
 var clockPage = kit.Page("clock.html")
 
@@ -8,7 +11,7 @@ var clockPage = kit.Page("clock.html")
 func (h handlers) clockRoutes() {
 	h.form("/clock", func(v *visit) error {
 		if !v.posted() {
-			v.fill(map[string]any{"now": v.engine.Now()})
+			v.fill(map[string]any{"now": v.engine.Now().Add(time.Minute - time.Second).Truncate(time.Minute)})
 		}
 		return v.show(clockPage, nil)
 	}, func(v *visit) (string, error) {

@@ -40,7 +40,16 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 	h := handlers{page.NewSite(mux, e), e, limit.New(10, time.Minute)}
 	h.signInRoutes()
 	h.overviewRoutes()
+	h.accountRoutes()
+	h.changeRoutes()
+	h.invoiceRoutes()
+	h.planRoutes()
+	h.couponRoutes()
+	h.partnerRoutes()
+	h.keyRoutes()
+	h.webhookRoutes()
 	h.importRoutes()
+	h.settingsRoutes()
 	if e.Sandbox() {
 		h.clockRoutes()
 	}

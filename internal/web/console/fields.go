@@ -129,7 +129,7 @@ func (v *visit) fill(values map[string]any) {
 			}
 		case time.Time:
 			if !value.IsZero() {
-				text = value.UTC().Format(toTheMinute)
+				text = strings.TrimSuffix(value.UTC().Format(toTheSecond), ":00")
 			}
 		default:
 			panic("a form cannot hold the value of " + name)

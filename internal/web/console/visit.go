@@ -99,6 +99,7 @@ var notices = map[string]string{
 	"revoked":     "The key has been revoked.",
 	"replayed":    "Sending again. Reload to see the result.",
 	"replaying":   "The newest 1,000 failures are being sent again. Repeat for the rest.",
+	"unfailed":    "No delivery has failed, so nothing was sent.",
 }
 
 // view is the dot of every template: the page's own data, and what the layout needs.

@@ -11,7 +11,6 @@ import (
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/calendar"
 	"github.com/regrade/regrade/internal/catalog"
-	"github.com/regrade/regrade/internal/web/page"
 )
 
 // words are the template functions that the console adds.
@@ -23,12 +22,16 @@ var words = template.FuncMap{
 	"later": func(t time.Time, months, days int) string {
 		return calendar.Boundary(t, months).AddDate(0, 0, days).Format(toTheSecond)
 	},
-	"badge":    badgeOf,
-	"phrase":   phrase,
-	"cadence":  cadence,
+	"badge":         badgeOf,
+	"invoiceStatus": invoiceStatus,
+	"phrase":        phrase,
+	"termsOf": func(plan catalog.Plan, price catalog.Price) billing.Terms {
+		return billing.TermsOf(catalog.Offer{Plan: &plan, Price: &price})
+	},
 	"nameOf":   nameOf,
 	"planName": planName,
 	"has":      slices.Contains[[]string],
+	"list":     func(items ...string) []string { return items },
 	"join":     strings.Join,
 	"confirm": func(id, label, question, detail, action string) confirmation {
 		return confirmation{id, label, question, detail, action}
@@ -59,17 +62,6 @@ var tones = map[string]string{
 
 func badgeOf(status any) badge { return badge{tones[fmt.Sprint(status)], phrase(status)} }
 
-// cadence follows an amount: "per month", "for 3 months", "for life".
-func cadence(months int, billed catalog.Billing) string {
-	switch {
-	case months == 0:
-		return "for life"
-	case billed == catalog.OneTime:
-		return "for " + page.Plural(months, "month")
-	}
-	return "per " + page.Every(months)
-}
-
 func nameOf(a *billing.Account) string { return cmp.Or(a.Name, a.Email, a.ExternalID, a.ID) }
 
 func planName(c *catalog.Catalog, id string) string {
@@ -77,4 +69,14 @@ func planName(c *catalog.Catalog, id string) string {
 		return plan.Name
 	}
 	return id
+}
+
+func invoiceStatus(inv billing.Invoice) string {
+	switch refunded := inv.Refunded(); {
+	case refunded == 0:
+		return string(inv.Status)
+	case refunded < inv.Total:
+		return "part_refunded"
+	}
+	return "refunded"
 }
