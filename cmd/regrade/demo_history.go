@@ -28,6 +28,14 @@ const (
 
 func demoDay(n int) time.Time { return time.Date(2026, time.May, 1+n, 0, 0, 0, 0, time.UTC) }
 
+// demoTime is when a day's requests are made: in office hours, except on the two days whose midnights give the README its round figures.
+func demoTime(day int) time.Time {
+	if day == demoApril || day == demoToday {
+		return demoDay(day)
+	}
+	return demoDay(day).Add(8*time.Hour + time.Duration(day*227%600)*time.Minute)
+}
+
 type act func(context.Context) (any, error)
 
 // history is what happens on each day of the demo's year, by account. It is played through the engine like any other requests.
@@ -54,7 +62,7 @@ func (h *history) play(ctx context.Context) error {
 		if accounts == nil && day < demoToday {
 			continue
 		}
-		if _, err := h.engine.SetClock(ctx, h.admin, demoDay(day)); err != nil {
+		if _, err := h.engine.SetClock(ctx, h.admin, demoTime(day)); err != nil {
 			return err
 		}
 		var together errgroup.Group

@@ -97,7 +97,7 @@ func lineChart(title string, currency money.Currency, months []engine.RevenueMon
 	for _, m := range months {
 		low, high = min(low, m.Closing), max(high, m.Closing)
 	}
-	c := newChart(title, currency, months, 200, low, high)
+	c := newChart(title, currency, months, 216, low, high)
 	points := make([]string, len(months))
 	for i, m := range months {
 		col := &c.Columns[i]

@@ -109,8 +109,6 @@ func saveCoupon(v *visit) (string, error) {
 	if c.Duration == catalog.Repeating {
 		v.require("duration_months")
 		c.DurationMonths = orZero(v.number("duration_months"))
-	} else if v.ticked("duration_months") {
-		v.form.Reject("duration_months", "Choose “A number of months”, or leave this empty.")
 	}
 	if err := v.checked(); err != nil {
 		return "", err

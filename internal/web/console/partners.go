@@ -74,9 +74,6 @@ func savePartner(v *visit) (string, error) {
 	return at("partners", p.ID) + "?done=saved", err
 }
 
-// statementLines is how many of a statement's lines one page lists. Its totals cover them all.
-const statementLines = 50
-
 type statementSheet struct {
 	engine.Statement
 	Partner     store.Partner
@@ -104,7 +101,7 @@ func showStatement(v *visit) (err error) {
 	sheet.Count = len(sheet.Lines)
 	sheet.Owed = slices.ContainsFunc(sheet.Lines, func(l engine.StatementLine) bool { return l.Status == billing.StandsDue })
 	end := min(cmp.Or(v.wanted(0).Before, int64(sheet.Count)), int64(sheet.Count))
-	sheet.Next = max(end-statementLines, 0)
+	sheet.Next = max(end-pageSize, 0)
 	sheet.Lines = sheet.Lines[sheet.Next:end]
 	slices.Reverse(sheet.Lines)
 

@@ -155,6 +155,9 @@ type pager struct{ Newest, Older string }
 
 // Pager is the links of a list whose next part starts before a position.
 func (v view) Pager(next int64) (p pager) {
+	if v.request.Method == http.MethodPost {
+		return p // the address is the action's, not the list's
+	}
 	if v.request.URL.Query().Has("before") {
 		p.Newest = v.With("before", "")
 	}

@@ -72,7 +72,7 @@ func showWebhook(v *visit) error {
 	if err != nil {
 		return err
 	}
-	if !v.form.Values.Has("url") {
+	if !v.posted() || !v.form.Values.Has("url") {
 		v.fill(map[string]any{"url": w.URL, "types": strings.Join(w.Types, "\n"), "enabled": !w.Disabled})
 	}
 	return v.show(webhookPage, webhookSheet{deliveries, w, v.engine.WebhookWarning(w.URL), deliveryStatuses})
