@@ -136,7 +136,7 @@ func TestAnInvoiceSaysTheSameOnItsPageAndInItsPDF(t *testing.T) {
 		s.sheetSays(s.newestInvoice("acme").text("url"), "Credited", "$101.78 was added to the balance", "Total -$101.78", "!Amount paid")
 		s.put(account("acme", "tax"), `{"exempt": true, "note": "Reverse charge"}`).is(200)
 		s.change("acme", `{"price": "pro-lifetime"}`).is(201)
-		s.sheetSays(s.newestInvoice("acme").text("url"), "Exempt from tax. Reverse charge", "From 16 April 2027, for life", "!VAT",
+		s.sheetSays(s.newestInvoice("acme").text("url"), "Exempt from tax. Reverse charge", "From 16 April 2027, for life", "!VAT 7.7%",
 			"Total $1,499.00 Paid from the balance -$101.78 Amount paid $1,397.22")
 
 		s.delete(account("acme"))
@@ -190,7 +190,7 @@ func TestDocumentsHoldAnyNameOnPaperAndOnAPhone(t *testing.T) {
 	reads(t, pdfText(t, s.get(tokyo+"/pdf").body), "\ufffd\ufffd\ufffd\ufffd Acme \ufffd", "cannot show", tokyo)
 	b.visit(tokyo).says("株式会社 Acme 😀")
 
-	long := buy("long", "<script>alert(1)</script> "+strings.Repeat("W", 120), strings.Repeat("Long Lane ", 20)+strings.Repeat("\nx", 70)+"\nLastline")
+	long := buy("long", "<script>alert(1)</script> "+strings.Repeat("Ж", 120), strings.Repeat("Long Lane ", 20)+strings.Repeat("\nx", 70)+"\nLastline")
 	file = s.sheetSays(long, "Lastline", "<script>alert(1)</script>", "Amount paid $44.53")
 	reads(t, pdfText(t, file), "Page 3 of 3")
 	wide := 0
@@ -198,7 +198,7 @@ func TestDocumentsHoldAnyNameOnPaperAndOnAPhone(t *testing.T) {
 		left, _ := strconv.ParseFloat(box[1], 64)
 		right, _ := strconv.ParseFloat(box[2], 64)
 		foot, _ := strconv.ParseFloat(box[3], 64)
-		if wide += strings.Count(box[4], "W"); left < 53 || right > 542 || foot > 805 {
+		if wide += strings.Count(box[4], "Ж"); left < 53 || right > 542 || foot > 805 {
 			t.Errorf("%s is outside the margins", box[0])
 		}
 	}
