@@ -183,7 +183,7 @@ func TestDocumentsHoldAnyNameOnPaperAndOnAPhone(t *testing.T) {
 	file := s.get(buy("hanoi", norm.NFD.String("Công ty Nguyễn Đức"), "₹1 ₽2 ₺3 ₩4 ₫5 €6") + "/pdf").body
 	reads(t, pdfText(t, file), "Công ty Nguyễn Đức", "₹1 ₽2 ₺3 ₩4 ₫5 €6", "!\ufffd")
 
-	tehran := buy("tehran", "شرکت داده‌پردازی پگاه (سهامی خاص)", "تهران، خیابان ولیعصر، پلاک ۱۲۵، واحد 14\nשלום עולם")
+	tehran := buy("tehran", "شرکت داده\u200cپردازی پگاه (سهامی خاص)", "تهران، خیابان ولیعصر، پلاک ۱۲۵، واحد 14\nשלום עולם")
 	reads(t, norm.NFKC.String(pdfText(t, s.sheetSays(tehran, "$44.53"))), "شرکت", "پگاه", "خیابان", "שלום", "!\ufffd")
 
 	tokyo := buy("tokyo", "株式会社 Acme 😀", "")
@@ -208,7 +208,7 @@ func TestDocumentsHoldAnyNameOnPaperAndOnAPhone(t *testing.T) {
 	b.visit(long).shows("invoice-long", "<script>alert(1)</script>")
 
 	note := s.post(account("tehran", "invoices", s.newestInvoice("tehran").text("id"), "refunds"), `{"amount": 1190, "reason": "Outage on 3 April"}`).is(201)
-	b.visit(tehran).shows("invoice-paid", "شرکت داده‌پردازی پگاه", "$11.90 has been refunded")
+	b.visit(tehran).shows("invoice-paid", "شرکت داده\u200cپردازی پگاه", "$11.90 has been refunded")
 	b.press("Credit note "+note.text("number")).shows("credit-note", "Total credited $11.90")
 	if got := b.evaluate(b.labelled("Download PDF") + ".href"); got != tehran+"/credit-notes/"+note.text("id")+"/pdf" {
 		t.Errorf("the download is %s", got)

@@ -83,7 +83,7 @@ func TestMailBringsReceiptsAndCreditNotesOnlyToCustomersWhoPay(t *testing.T) {
 }
 
 func TestMailFollowsAnUnpaidRenewalToItsEnd(t *testing.T) {
-	withMail(t, func(t *testing.T, s *server, m *mailbox) {
+	withMail(t, func(_ *testing.T, s *server, m *mailbox) {
 		for _, id := range []string{"declined", "cardless"} {
 			s.reader(id, "basic-monthly")
 			m.next(id, "Your receipt")
@@ -123,7 +123,7 @@ func TestMailFollowsAnUnpaidRenewalToItsEnd(t *testing.T) {
 }
 
 func TestMailSaysWhatFollowsATrial(t *testing.T) {
-	withMail(t, func(t *testing.T, s *server, m *mailbox) {
+	withMail(t, func(_ *testing.T, s *server, m *mailbox) {
 		for _, id := range []string{"declined", "cardless", "leaving"} {
 			s.reader(id, "")
 			s.change(id, `{"price": "pro-monthly", "trial": true}`).is(201)

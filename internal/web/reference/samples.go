@@ -20,12 +20,12 @@ var sampleFiles = map[string]string{"apply-catalog": "catalog.yaml"}
 const (
 	samplePlan     = `{"id": "team", "name": "Team", "prices": [{"id": "team-monthly", "currency": "USD", "amount": 9900, "interval_months": 1}]}`
 	sampleCoupon   = `{"code": "SPRING", "percent_off": 20}`
-	sampleCredits  = `{"id": "team-credits", "name": "Team credits", "credits": 5000}`
+	samplePack     = `{"id": "team-credits", "name": "Team credits", "credits": 5000}`
 	sampleFeatures = `{"id": "security", "name": "Security", "features": {"sso": true}}`
 )
 
 // sampleBodies has the body of each native operation whose required fields alone would show nothing.
-var sampleBodies = map[string]string{
+var sampleBodies = map[string]string{ //nolint:gosec // credits, not credentials
 	"put-account":          `{"name": "Acme", "email": "billing@acme.example"}`,
 	"create-quote":         `{"price": "pro-monthly"}`,
 	"create-change":        `{"price": "pro-monthly"}`,
@@ -40,7 +40,7 @@ var sampleBodies = map[string]string{
 
 	"create-plan": samplePlan, "put-plan": samplePlan, "patch-plan": `{"description": "For growing teams"}`,
 	"create-coupon": sampleCoupon, "put-coupon": sampleCoupon, "patch-coupon": `{"max_uses": 100}`,
-	"create-credit-package": sampleCredits, "put-credit-package": sampleCredits, "patch-credit-package": `{"bonus_credits": 500}`,
+	"create-credit-package": samplePack, "put-credit-package": samplePack, "patch-credit-package": `{"bonus_credits": 500}`,
 	"create-feature-package": sampleFeatures, "put-feature-package": sampleFeatures, "patch-feature-package": `{"name": "Security and audit"}`,
 	"create-price": `{"id": "team-yearly", "currency": "USD", "amount": 99000, "interval_months": 12}`,
 	"put-price":    `{"id": "team-monthly", "currency": "USD", "amount": 10900, "interval_months": 1}`,
