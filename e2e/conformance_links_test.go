@@ -175,7 +175,9 @@ func TestProvidersCountInTheirOwnUnits(t *testing.T) {
 				id := strings.ToLower(string(c.Code))
 				s.newAccount()
 				s.buy(id + "-least")
-				want = append(want, c.Minimum)
+				if want = append(want, c.Minimum); c.Minimum == 1 {
+					continue // less is nothing
+				}
 				s.newAccount()
 				s.change(s.id, `{"price": %q}`, id+"-less").is(201).has(`{"status": "applied", "quote": {"amount_due": 0, "carried": %d}}`, c.Minimum-1)
 			}

@@ -29,8 +29,12 @@ func TestProvidersArePolledOnALiveServerWithNoWebhook(t *testing.T) {
 }
 
 func TestProvidersLiveKeysAreRefusedByASandbox(t *testing.T) {
-	forProviders(t, func(t *testing.T, name string) {
+	t.Parallel()
+	for _, name := range standin.Names() {
 		core := startStandIn(t, name)
+		if core.LiveEnv == nil {
+			continue // it is live only at an address that no test may use
+		}
 		refused := execute(t, append([]string{"serve", "--sandbox", "--listen", "127.0.0.1:0"}, core.LiveEnv...)...)
 		refused.complains(1, "is a sandbox", "live")
 		for _, secret := range core.Secrets {
@@ -39,7 +43,7 @@ func TestProvidersLiveKeysAreRefusedByASandbox(t *testing.T) {
 			}
 		}
 		sameValue(t, len(core.Requests()), 0)
-	})
+	}
 }
 
 func TestProvidersRateLimitsHoldInAWaveOfRenewals(t *testing.T) {

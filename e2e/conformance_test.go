@@ -97,7 +97,7 @@ func openTill(t *testing.T, location string, names []string, args ...string) *ti
 	for _, name := range names {
 		core := startStandIn(t, name)
 		env := core.LiveEnv
-		if sandbox {
+		if sandbox || env == nil {
 			env = core.Env
 		}
 		s.every, settings = append(s.every, core), slices.Concat(settings, env, []string{core.RateVar + "=1000"})

@@ -26,8 +26,17 @@ var (
 	paypalWebhookID = regexp.MustCompile(`^[A-Za-z0-9]{0,50}$`)
 )
 
-// open is nil if the provider is not switched on. No error quotes a value, which may be a secret in the wrong place.
+// open is nil if the provider is not switched on.
 func (f paypalFlags) open(timeout time.Duration) (pay.Gateway, error) {
+	config, err := f.config(timeout)
+	if config == nil {
+		return nil, err
+	}
+	return paypal.New(*config), nil
+}
+
+// config is nil if the provider is not switched on. No error quotes a value, which may be a secret in the wrong place.
+func (f paypalFlags) config(timeout time.Duration) (*paypal.Config, error) {
 	config := paypal.Config{ClientID: strings.TrimSpace(f.ClientID), Secret: strings.TrimSpace(f.Secret), WebhookID: strings.TrimSpace(f.WebhookID),
 		URL: strings.TrimRight(cmp.Or(f.URL, "https://api-m.paypal.com"), "/"), Vault: f.Vault, Rate: cmp.Or(f.Rate, 20), Timeout: timeout}
 	switch {
@@ -48,5 +57,5 @@ func (f paypalFlags) open(timeout time.Duration) (pay.Gateway, error) {
 		return nil, err
 	}
 	config.Live = isLiveHost(config.URL, paypalSandboxes...)
-	return paypal.New(config), nil
+	return &config, nil
 }

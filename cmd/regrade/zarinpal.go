@@ -22,8 +22,17 @@ const zarinpalSandbox = "sandbox.zarinpal.com"
 
 var zarinpalMerchantID = regexp.MustCompile(`^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$`)
 
-// open is nil if the provider is not switched on. No error quotes the merchant id.
+// open is nil if the provider is not switched on.
 func (f zarinpalFlags) open(timeout time.Duration) (pay.Gateway, error) {
+	config, err := f.config(timeout)
+	if config == nil {
+		return nil, err
+	}
+	return zarinpal.New(*config), nil
+}
+
+// config is nil if the provider is not switched on. No error quotes the merchant id.
+func (f zarinpalFlags) config(timeout time.Duration) (*zarinpal.Config, error) {
 	config := zarinpal.Config{MerchantID: strings.ToLower(strings.TrimSpace(f.MerchantID)),
 		URL: strings.TrimRight(cmp.Or(f.URL, "https://payment.zarinpal.com"), "/"), Rate: cmp.Or(f.Rate, 10), Timeout: timeout}
 	switch {
@@ -40,5 +49,5 @@ func (f zarinpalFlags) open(timeout time.Duration) (pay.Gateway, error) {
 		return nil, err
 	}
 	config.Live = isLiveHost(config.URL, zarinpalSandbox)
-	return zarinpal.New(config), nil
+	return &config, nil
 }

@@ -13,8 +13,8 @@ import (
 )
 
 const (
-	setupTokensPath   = "/v3/vault/setup-tokens"
-	paymentTokensPath = "/v3/vault/payment-tokens"
+	setupsPath  = "/v3/vault/setup-tokens"
+	methodsPath = "/v3/vault/payment-tokens"
 
 	usagePattern = "RECURRING_PREPAID" // paid ahead, and the amount can vary
 )
@@ -66,7 +66,7 @@ func (g *Gateway) methodOf(ctx context.Context, customer string) (*billing.Metho
 	var list struct {
 		Tokens []vaulted `json:"payment_tokens"`
 	}
-	err := g.get(ctx, paymentTokensPath+"?customer_id="+url.QueryEscape(customer), &list)
+	err := g.get(ctx, methodsPath+"?customer_id="+url.QueryEscape(customer), &list)
 	if err != nil && refused(err) == nil {
 		return nil, err
 	}
@@ -80,7 +80,7 @@ func (g *Gateway) startSaving(ctx context.Context, order pay.Order, experience o
 	wallet := agreement()
 	wallet["experience_context"] = experience
 	var setup vaulted
-	err := g.post(ctx, setupTokensPath, order.ID+"-setup",
+	err := g.post(ctx, setupsPath, order.ID+"-setup",
 		object{"customer": object{"merchant_customer_id": order.ID}, "payment_source": object{"paypal": wallet}}, &setup)
 	report := order.Reports(billing.Untried)
 	report.Session, report.URL = setup.ID, setup.Links.page()
@@ -92,7 +92,7 @@ var setupOutcomes = map[string]billing.Outcome{"CREATED": billing.Untried, "PAYE
 
 func (g *Gateway) readSaving(ctx context.Context, order pay.Order) (report billing.Report, err error) {
 	var setup vaulted
-	if err = g.get(ctx, at(setupTokensPath, order.Session), &setup); isMissing(err) {
+	if err = g.get(ctx, at(setupsPath, order.Session), &setup); isMissing(err) {
 		return expired(order), nil
 	} else if err != nil {
 		return report, err
@@ -104,7 +104,7 @@ func (g *Gateway) readSaving(ctx context.Context, order pay.Order) (report billi
 	}
 	if report.Outcome == billing.Paid {
 		if report.Method, err = g.methodOf(ctx, setup.Customer.ID); report.Method == nil {
-			report.Outcome = billing.Pending
+			report.Outcome = billing.Abandoned // it was deleted again
 		}
 	}
 	return report, err
@@ -113,7 +113,7 @@ func (g *Gateway) readSaving(ctx context.Context, order pay.Order) (report billi
 // save trades an approved setup token for a payment token. A refusal may only mean that an earlier try did so.
 func (g *Gateway) save(ctx context.Context, order pay.Order) (billing.Report, error) {
 	var saved vaulted
-	err := g.post(ctx, paymentTokensPath, order.ID+"-save", object{"payment_source": object{"token": object{"id": order.Session, "type": "SETUP_TOKEN"}}}, &saved)
+	err := g.post(ctx, methodsPath, order.ID+"-save", object{"payment_source": object{"token": object{"id": order.Session, "type": "SETUP_TOKEN"}}}, &saved)
 	switch r := refused(err); {
 	case r != nil:
 		report, err := g.readSaving(ctx, order)

@@ -33,7 +33,7 @@ type Dialect interface {
 // Facts are what a test must know of a provider.
 type Facts struct {
 	Env     []string // NAME=value: switches the adapter on, with test keys, at the Core's URL
-	LiveEnv []string // the same, still at the Core's URL, with settings that count as live
+	LiveEnv []string // the same, still at the Core's URL, with settings that count as live; nil if only the address decides that
 	RateVar string   // the variable that sets the adapter's requests a second
 	Secrets []string // what must never reach a log
 
