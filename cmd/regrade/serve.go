@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"net"
 	"net/url"
 	"os"
@@ -26,6 +25,9 @@ type serveCommand struct {
 	AdminKey  string `help:"An admin key of 24 characters or more. Without it, the first start prints a new one, once." placeholder:"SECRET"`
 
 	WebhooksAllowPrivate bool `help:"Let webhooks go to private, loopback and link-local addresses. A sandbox allows loopback anyway."`
+
+	LogFormat   string `help:"How the log is written: text or json (default: ${default})." enum:"text,json" default:"text" placeholder:"FORMAT"`
+	LogRequests bool   `help:"Log a line for every request, with its route, status and time."`
 
 	Payments paymentFlags `embed:""`
 	Mail     mailFlags    `embed:"" group:"Mail"`
@@ -82,7 +84,7 @@ func listen(ctx context.Context, address string) (net.Listener, error) {
 // serve runs until ctx ends. ready is called once requests can be taken, before the first is answered.
 func (c *serveCommand) serve(ctx context.Context, listener net.Listener, ready func(e *engine.Engine, address string) error) (err error) {
 	address := localURL(listener)
-	config := engine.Config{AdminKey: strings.TrimSpace(c.AdminKey), Log: slog.New(slog.NewTextHandler(os.Stderr, nil))}
+	config := engine.Config{AdminKey: strings.TrimSpace(c.AdminKey), Log: server.NewLog(os.Stderr, c.LogFormat == "json")}
 	if c.AdminKey != "" && utf8.RuneCountInString(config.AdminKey) < engine.MinSecret {
 		return fmt.Errorf("REGRADE_ADMIN_KEY must have at least %d characters", engine.MinSecret)
 	}
@@ -107,7 +109,7 @@ func (c *serveCommand) serve(ctx context.Context, listener net.Listener, ready f
 		if err := ready(e, address); err != nil {
 			return err
 		}
-		return server.Serve(ctx, listener, e, config.Log, c.Pages.TrustedProxies)
+		return server.Serve(ctx, listener, e, server.Options{Log: config.Log, LogRequests: c.LogRequests, Proxies: c.Pages.TrustedProxies})
 	})
 }
 

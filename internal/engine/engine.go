@@ -22,8 +22,8 @@ import (
 	"github.com/regrade/regrade/internal/webhook"
 )
 
-// staleness is the longest that a node answers from memory what another node
-// may have changed. It leaves room within the promised second for the read itself.
+// staleness is the longest that a node remembers a key or a partner, which another
+// node may have changed. It leaves room within the promised second for the read itself.
 const staleness = 500 * time.Millisecond
 
 // Config is what an Engine needs beside its store.
@@ -45,16 +45,20 @@ type Engine struct {
 
 	shared       atomic.Pointer[shared]
 	publishing   sync.Mutex
-	accounts     *otter.Cache[string, cached]
+	accounts     *accessCache
+	contact      *contact
 	keys         *otter.Cache[string, store.Key]
 	partnerPlans *otter.Cache[string, []string]
 	moving       sync.Mutex
 	uploading    sync.Mutex
 	changing     turns
 	visiting     turns
-	sweeping     chan struct{} // bounds the background's transactions
+	sweeping     sync.Mutex
+	unmade       *otter.Cache[string, time.Time] // when the sweep first saw each call that another node may be making
 	collectors   []billing.Collector
 	calls        singleflight.Group
+
+	declines, providerFailures atomic.Int64
 }
 
 // shared is this node's copy of what all accounts have in common.
@@ -70,8 +74,8 @@ func New(ctx context.Context, s *store.Store, config Config) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Engine{config: config, store: s, identity: identity, accounts: newAccountCache(s.Shared()), keys: newKeyCache(), partnerPlans: newPlansCache()}
-	e.sweeping = make(chan struct{}, e.backgroundWrites())
+	e := &Engine{config: config, store: s, identity: identity, accounts: newAccessCache(), contact: newContact(!s.Shared()), unmade: newUnmadeCache(),
+		keys: newKeyCache(), partnerPlans: newPlansCache()}
 	for _, provider := range config.Providers {
 		e.collectors = append(e.collectors, provider)
 	}
@@ -83,6 +87,7 @@ func New(ctx context.Context, s *store.Store, config Config) (*Engine, error) {
 func (e *Engine) Close() {
 	e.accounts.StopAllGoroutines()
 	e.keys.StopAllGoroutines()
+	e.unmade.StopAllGoroutines()
 	e.partnerPlans.StopAllGoroutines()
 }
 
@@ -91,12 +96,6 @@ func (e *Engine) Sandbox() bool { return e.identity.Mode == store.Sandbox }
 
 // Workspace is the UUID of the database.
 func (e *Engine) Workspace() string { return e.identity.Workspace }
-
-// Ready reports whether the database answers.
-func (e *Engine) Ready(ctx context.Context) error {
-	_, err := e.store.Settings(ctx)
-	return err
-}
 
 // Now is the server's time, which on a sandbox may have been set.
 func (e *Engine) Now() time.Time { return timeOf(e.shared.Load().Settings) }
@@ -113,8 +112,16 @@ func timeOf(settings store.Settings) time.Time {
 func (e *Engine) refresh(ctx context.Context) error {
 	before := e.shared.Load()
 	settings, err := e.store.Settings(ctx)
-	if err != nil || settings == before.Settings {
+	if err != nil {
 		return err
+	}
+	return e.adopt(ctx, before, settings)
+}
+
+// adopt moves this node's copy on to settings that were read after it was before.
+func (e *Engine) adopt(ctx context.Context, before *shared, settings store.Settings) error {
+	if settings == before.Settings {
+		return nil
 	}
 	next, err := before.at(ctx, e.store.Reader, settings)
 	if err != nil {
@@ -155,8 +162,11 @@ func (known *shared) at(ctx context.Context, r store.Reader, settings store.Sett
 }
 
 // transact is store.Write with a full queue as a fault that the caller can act on.
-func (e *Engine) transact(ctx context.Context, account string, f func(context.Context, *store.Tx) error) error {
-	err := e.store.Write(ctx, account, f)
+func (e *Engine) transact(ctx context.Context, lane string, f func(context.Context, *store.Tx) error) error {
+	return busy(e.store.Write(ctx, lane, f))
+}
+
+func busy(err error) error {
 	if errors.Is(err, store.ErrBusy) {
 		return fault.New(fault.Busy, "busy", "The server has too many writes waiting. Nothing was written; try again shortly.")
 	}

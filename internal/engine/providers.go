@@ -68,6 +68,7 @@ func (e *Engine) ask(ctx context.Context, call asking, patient bool) *billing.Re
 	answers := e.calls.DoChan(fmt.Sprint(call.Key, call.Approved), func() (any, error) {
 		report, err := e.call(ctx, call)
 		if err != nil {
+			e.providerFailures.Add(1)
 			e.config.Log.WarnContext(ctx, "no answer from the payment provider; it will be asked again", "provider", call.order.Provider, "payment", call.Payment, "error", err)
 			return (*billing.Report)(nil), nil
 		}

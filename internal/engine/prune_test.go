@@ -37,7 +37,11 @@ func TestPruningKeepsAReplyForItsDayAndNoLonger(t *testing.T) {
 		}{{"2027-04-02T00:00:00Z", true}, {"2027-04-02T00:00:01Z", false}} {
 			n.on(step.when)
 			n.must(nil, n.prune(t.Context()))
-			if _, err := n.store.Reply(t.Context(), "acme", hash("", "once"), written); (err == nil) != step.kept {
+			err := n.store.Write(t.Context(), "", func(ctx context.Context, tx *store.Tx) error {
+				_, err := tx.Reply(ctx, "acme", hash("", "once"), written)
+				return err
+			})
+			if (err == nil) != step.kept {
 				t.Errorf("at %s: %v", step.when, err)
 			}
 		}

@@ -61,7 +61,7 @@ func (e *Engine) prepareStatement(ctx context.Context, c Caller, partner string,
 	if !to.IsZero() && !from.Before(to) {
 		return fault.BadField("to", "must be after from")
 	}
-	return e.sweep(ctx, partner)
+	return e.sweep(ctx, partner, store.Share{})
 }
 
 func statementOf(ctx context.Context, r store.Reader, partner string, from, to time.Time) (Statement, error) {

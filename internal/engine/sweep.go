@@ -4,23 +4,27 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"log/slog"
 	"sync"
 	"time"
 
+	"github.com/maypok86/otter/v2"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/pay"
 	"github.com/regrade/regrade/internal/store"
 )
 
 // How the background work is paced.
 const (
-	sweepEvery   = time.Second
-	sweepPage    = 512
-	sweepWorkers = 64
-	pruneEvery   = time.Minute
-	prunePage    = 1000
+	sweepEvery       = time.Second
+	sweepPage        = 512
+	backgroundWrites = 64
+	callGrace        = 45 * time.Second
+	pruneEvery       = time.Minute
+	prunePage        = 1000
 )
 
 // Run does the background work until ctx ends. No answer depends on it being
@@ -37,18 +41,23 @@ func (e *Engine) Run(ctx context.Context) {
 					return
 				case <-ticker.C:
 				}
+				if e.contact.lost.Load() {
+					continue
+				}
 				if err := work(ctx); err != nil && ctx.Err() == nil {
-					e.config.Log.ErrorContext(ctx, what+" failed", "error", err)
+					level := slog.LevelError
+					if fault.Is(err, fault.Unavailable) || fault.Is(err, fault.Busy) {
+						level = slog.LevelWarn
+					}
+					e.config.Log.Log(ctx, level, what+" failed", "error", err)
 				}
 			}
 		})
 	}
-	every(sweepEvery, "the sweep", e.Sweep)
+	every(sweepEvery, "the sweep", e.sweepShare)
 	every(sweepEvery, "moving subscribers", e.runMoves)
 	every(pruneEvery, "pruning", e.prune)
-	if e.store.Shared() {
-		every(staleness, "reading the settings", e.refresh)
-	}
+	running.Go(func() { e.keepUp(ctx) })
 	for _, watch := range []billing.Watch{billing.WatchedClosely, billing.WatchedLoosely} {
 		every(sweepEvery, "polling payments", func(ctx context.Context) error { return e.poll(ctx, watch) })
 	}
@@ -60,19 +69,32 @@ func (e *Engine) Run(ctx context.Context) {
 
 // Sweep catches up every account for which something has fallen due. One that
 // fails does not hold up the others; the first failure is returned at the end.
-func (e *Engine) Sweep(ctx context.Context) error { return e.sweep(ctx, "") }
+func (e *Engine) Sweep(ctx context.Context) error {
+	e.sweeping.Lock()
+	defer e.sweeping.Unlock()
+	return e.sweep(ctx, "", store.Share{})
+}
 
-// sweep is Sweep for one partner's accounts, or with "" for all.
-func (e *Engine) sweep(ctx context.Context, partner string) error {
-	var accounts errgroup.Group
-	accounts.SetLimit(sweepWorkers)
-	ctx, now := pay.Background(ctx), e.Now().Unix()
+// sweepShare is Sweep for this node's share of the accounts.
+func (e *Engine) sweepShare(ctx context.Context) error {
+	e.sweeping.Lock()
+	defer e.sweeping.Unlock()
+	return e.sweep(ctx, "", *e.contact.share.Load())
+}
+
+// sweep is for a share of one partner's accounts, or with "" of all.
+func (e *Engine) sweep(ctx context.Context, partner string, share store.Share) error {
+	var yields func(string) bool
+	if share.Of > 1 {
+		yields = e.mayBeInFlight
+	}
+	ctx, accounts, now := pay.Background(ctx), e.background(), e.Now().Unix()
 	for after := (store.Due{}); ; {
-		due, err := e.store.DueAccounts(ctx, partner, now, after, sweepPage)
+		due, err := e.store.DueAccounts(ctx, partner, share, now, after, sweepPage)
 		for _, after = range due {
 			id := after.Account
 			accounts.Go(func() error {
-				if _, err := write(ctx, e, system, id, operation[struct{}]{external: id, calls: allCalls}); ignoreMissing(err) != nil {
+				if _, err := write(ctx, e, system, id, operation[struct{}]{external: id, calls: allCalls, yields: yields}); ignoreMissing(err) != nil {
 					return fmt.Errorf("account %q: %w", id, err)
 				}
 				return nil
@@ -84,27 +106,21 @@ func (e *Engine) sweep(ctx context.Context, partner string) error {
 	}
 }
 
-// backgroundWrites is how many writes the background makes at once: on SQLite enough
-// to share commits, on PostgreSQL few, as each holds a connection that requests need too.
-func (e *Engine) backgroundWrites() int {
-	if e.store.Shared() {
-		return 4
-	}
-	return 64
-}
-
-// background runs writes to many accounts.
+// background runs writes to many accounts, enough at once to share commits.
 func (e *Engine) background() *errgroup.Group {
 	var group errgroup.Group
-	group.SetLimit(e.backgroundWrites())
+	group.SetLimit(backgroundWrites)
 	return &group
 }
 
-// transactInBackground bounds the transactions alone, so that accounts that wait for a provider hold up no others.
-func (e *Engine) transactInBackground(ctx context.Context, account string, f func(context.Context, *store.Tx) error) error {
-	e.sweeping <- struct{}{}
-	defer func() { <-e.sweeping }()
-	return e.transact(ctx, account, f)
+func newUnmadeCache() *otter.Cache[string, time.Time] {
+	return otter.Must(&otter.Options[string, time.Time]{MaximumSize: 10_000, ExpiryCalculator: otter.ExpiryWriting[string, time.Time](10 * callGrace)})
+}
+
+// mayBeInFlight reports whether another node may still be making a call. Making it twice is safe, but would show the payment as processing.
+func (e *Engine) mayBeInFlight(key string) bool {
+	seen, _ := e.unmade.SetIfAbsent(key, time.Now())
+	return time.Since(seen) < callGrace
 }
 
 func (e *Engine) prune(ctx context.Context) error {

@@ -23,6 +23,7 @@ const (
 // unreachable is what a caller is told of a provider's failure. The cause goes to the log only, since a payer may be reading.
 func (e *Engine) unreachable(ctx context.Context, gateway pay.Gateway, cause error) error {
 	if ctx.Err() == nil {
+		e.providerFailures.Add(1)
 		e.config.Log.WarnContext(ctx, "the payment provider failed", "provider", gateway.Name(), "error", cause)
 	}
 	return fault.New(fault.Unavailable, "provider_unavailable", "%s did not answer as it should. Nothing is lost; try again in a moment.", gateway.Traits().Title)

@@ -36,6 +36,8 @@ type operation[R any] struct {
 	reports string
 	// calls says which of the saved calls the write makes.
 	calls callScope
+	// yields, if set, says whether to leave a call that has no answer yet to whoever saved it.
+	yields func(key string) bool
 	// finish, if set, revises the result once the charge that run asked for has come back.
 	finish func(context.Context, *writing, R) (R, error)
 }
@@ -86,16 +88,16 @@ func write[R any](ctx context.Context, e *Engine, c Caller, id string, op operat
 	var p progress[R]
 	for range maxRounds {
 		var next progress[R]
-		transact := e.transact
-		if op.calls == allCalls {
-			transact = e.transactInBackground
+		replyKey := slot.keyHash
+		if p.stage != catchingUp {
+			replyKey = ""
 		}
-		err := transact(ctx, id, func(ctx context.Context, tx *store.Tx) (err error) {
+		err := e.store.WriteAccount(ctx, id, replyKey, func(ctx context.Context, tx *store.Tx) (err error) {
 			next, err = op.round(ctx, e, tx, c, id, slot, p)
 			return err
 		})
 		if err != nil {
-			return result, err
+			return result, busy(err)
 		}
 		if p = next; p.stage == done {
 			if p.vacating {
@@ -149,7 +151,11 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 	}
 	moved := !slices.Equal(calls, w.Calls) || !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
 
-	switch _, blocked := op.dueCall(w, p.stage); {
+	call, blocked := op.dueCall(w, p.stage)
+	if blocked && op.yields != nil && p.call == nil && call.Unanswered == 0 && known(call) && op.yields(call.Key) {
+		blocked = false
+	}
+	switch {
 	case w.Vacating() && op.run == nil && !moved:
 		if moved, err = tx.MoveHistory(ctx, id, w.KeptID()); moved {
 			w.Vacate()
@@ -190,7 +196,10 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		w.Close()
 		e.queueMail(w)
 		tx.SaveAccount(locked, &w.Effects, w.webhooks)
-		tx.OnCommit(func() { e.remember(id, w.Account) })
+		tx.OnCommit(func() {
+			e.accounts.written(id, w.Account)
+			e.count(w.Effects.Events)
+		})
 	}
 	return p, saveReply(tx, slot, now, p)
 }

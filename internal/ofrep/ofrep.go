@@ -86,8 +86,6 @@ func (h handlers) fail(w http.ResponseWriter, r *http.Request, err error) {
 		f.status, f.Code = http.StatusBadRequest, invalidContext
 	case f.status == http.StatusUnauthorized:
 		w.Header().Set("WWW-Authenticate", "Bearer")
-	case f.status == http.StatusTooManyRequests:
-		w.Header().Set("Retry-After", "1")
 	case f.status == http.StatusInternalServerError:
 		if f.Details = "The server failed, and its log says why."; r.Context().Err() == nil {
 			h.log.ErrorContext(r.Context(), "a request failed", "api", Prefix, "error", err)

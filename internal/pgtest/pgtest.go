@@ -15,6 +15,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"syscall"
 	"time"
 
 	"github.com/jackc/pgx/v5"
@@ -28,6 +29,7 @@ type Server struct {
 	url     string
 	dir     string
 	process *exec.Cmd
+	command func() *exec.Cmd // that runs a throwaway one
 }
 
 // Tool is the path of one of PostgreSQL's programs, which distributions often keep off the PATH.
@@ -44,11 +46,15 @@ func Tool(name string) (string, error) {
 }
 
 // Start returns a running server. A throwaway one waits for the disk only if durable is set.
-func Start(ctx context.Context, durable bool) (_ *Server, err error) {
-	s := &Server{url: os.Getenv("REGRADE_TEST_POSTGRES")}
-	if s.url != "" {
-		return s, nil
+func Start(ctx context.Context, durable bool) (*Server, error) {
+	if url := os.Getenv("REGRADE_TEST_POSTGRES"); url != "" {
+		return &Server{url: url}, nil
 	}
+	return throwaway(ctx, durable)
+}
+
+func throwaway(ctx context.Context, durable bool) (_ *Server, err error) {
+	s := &Server{}
 	initdb, err := Tool("initdb")
 	if err != nil {
 		return nil, err
@@ -78,19 +84,38 @@ func Start(ctx context.Context, durable bool) (_ *Server, err error) {
 	if err != nil {
 		return nil, err
 	}
-	server := command(filepath.Join(filepath.Dir(initdb), "postgres"), "-D", data, "-h", "127.0.0.1", "-p", strconv.Itoa(port), "-k", "",
-		"-c", "max_connections=400", "-c", "fsync="+strconv.FormatBool(durable))
-	if err := server.Start(); err != nil {
-		return nil, err
+	s.url, s.command = fmt.Sprintf("postgres://postgres@127.0.0.1:%d/postgres?sslmode=disable", port), func() *exec.Cmd {
+		return command(filepath.Join(filepath.Dir(initdb), "postgres"), "-D", data, "-h", "127.0.0.1", "-p", strconv.Itoa(port), "-k", "",
+			"-c", "max_connections=400", "-c", "fsync="+strconv.FormatBool(durable))
 	}
-	s.process, s.url = server, fmt.Sprintf("postgres://postgres@127.0.0.1:%d/postgres?sslmode=disable", port)
-	for range 600 {
+	return s, s.Resume(ctx)
+}
+
+// Resume starts a throwaway server that is not running, and waits until it answers.
+func (s *Server) Resume(ctx context.Context) error {
+	process := s.command()
+	if err := process.Start(); err != nil {
+		return err
+	}
+	s.process = process
+	return s.await(ctx)
+}
+
+func (s *Server) await(ctx context.Context) (err error) {
+	for range 1200 {
 		if err = s.exec(ctx, "SELECT 1"); err == nil {
-			return s, nil
+			return nil
 		}
 		time.Sleep(50 * time.Millisecond)
 	}
-	return nil, fmt.Errorf("PostgreSQL did not start: %w", err)
+	return fmt.Errorf("the server did not start: %w", err)
+}
+
+// Crash ends a throwaway server with no checkpoint, so that it has to recover from its log.
+func (s *Server) Crash() error {
+	process := s.process
+	s.process = nil
+	return errors.Join(process.Process.Signal(syscall.SIGQUIT), process.Wait())
 }
 
 // FreePort is a loopback port that nothing was listening on a moment ago.

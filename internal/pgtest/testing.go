@@ -65,3 +65,20 @@ func Both(t *testing.T, test func(t *testing.T, location string)) {
 	t.Run("sqlite", func(t *testing.T) { test(t, filepath.Join(t.TempDir(), "regrade.db")) })
 	t.Run("postgres", func(t *testing.T) { test(t, Database(t)) })
 }
+
+// Own is a throwaway server for one test, which may crash it, and the URL of its database.
+func Own(t *testing.T) (*Server, string) {
+	t.Helper()
+	s, err := throwaway(t.Context(), false)
+	if errors.Is(err, ErrMissing) {
+		Skip(t, err)
+	} else if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := s.Stop(); err != nil {
+			t.Error(err)
+		}
+	})
+	return s, s.url
+}

@@ -6,9 +6,11 @@ import (
 	"errors"
 	"net/http"
 	"strings"
+	"time"
 
 	"github.com/danielgtaylor/huma/v2"
 	"github.com/danielgtaylor/huma/v2/validation"
+	"golang.org/x/time/rate"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/fault"
@@ -68,11 +70,16 @@ func (w *worded) GetStatus() int               { return w.status }
 func (w *worded) ContentType(string) string    { return w.mediaType }
 func (w *worded) MarshalJSON() ([]byte, error) { return json.Marshal(w.body) }
 
+// outages keeps one from flooding the log.
+var outages = rate.Sometimes{Interval: time.Second}
+
 func (x *exchange) word(ctx context.Context, err error) *worded {
 	failure := Explain(err)
 	switch {
-	case failure.Status == http.StatusTooManyRequests, failure.Status == http.StatusServiceUnavailable:
-		x.header.Set("Retry-After", "1")
+	case failure.Status == http.StatusServiceUnavailable:
+		outages.Do(func() {
+			x.api.mux.Log.WarnContext(ctx, "requests are being turned away", "operation", x.route.ID, "error", err)
+		})
 	case failure.Status == http.StatusUnauthorized && x.api.ErrorType != jsonType:
 		x.header.Set("WWW-Authenticate", "Bearer")
 	case failure.Status == http.StatusInternalServerError && ctx.Err() == nil:

@@ -1,16 +1,16 @@
 // Package server puts the APIs and pages on one address, with the limits that
 // hold for all of them, and shuts down in order. It handles no request itself
-// beyond the health checks.
+// beyond the health checks and the metrics.
 package server
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
 	"runtime"
+	"sync"
 	"time"
 
 	"github.com/regrade/regrade/internal/api"
@@ -38,17 +38,20 @@ const (
 	bodyTimeout     = time.Minute
 	idleTimeout     = 2 * time.Minute
 	shutdownTimeout = 40 * time.Second
+	readyTimeout    = 2 * time.Second
 )
 
 // Routes is every route of a server on this engine.
-func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
+func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux { return routes(e, log, newMetrics(e)) }
+
+func routes(e *engine.Engine, log *slog.Logger, m *metrics) *rest.Mux {
 	mux := &rest.Mux{Log: log}
+	mux.Route("GET /metrics", m.handler())
 	mux.Route("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") })
 	mux.Route("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
-		ctx, cancel := context.WithTimeout(r.Context(), 2*time.Second)
+		ctx, cancel := context.WithTimeout(r.Context(), readyTimeout)
 		defer cancel()
 		if err := e.Ready(ctx); err != nil {
-			log.WarnContext(ctx, "not ready", "error", err)
 			http.Error(w, "the database does not answer", http.StatusServiceUnavailable)
 			return
 		}
@@ -71,36 +74,40 @@ func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
 	return mux
 }
 
-// Serve answers requests and does the background work until ctx ends, then finishes what is in flight.
-func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, log *slog.Logger, proxies limit.Proxies) error {
+// Options are how a server takes and reports requests.
+type Options struct {
+	Log         *slog.Logger
+	LogRequests bool
+	Proxies     limit.Proxies
+}
+
+// Serve answers requests and does the background work until ctx ends. It then
+// finishes the requests in flight, and after them the background's.
+func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, options Options) error {
 	// The live heap is small and requests make much garbage, so the collector would run all the
 	// time. These bytes count towards its target, but are never touched and take no memory themselves.
 	defer runtime.KeepAlive(make([]byte, 24<<20))
 
-	routes := Routes(e, log)
-	noSniff, noStore := []string{"nosniff"}, []string{"no-store"}
-	server := &http.Server{
-		Handler: http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-			w.Header()["X-Content-Type-Options"], w.Header()["Cache-Control"] = noSniff, noStore
-			r.RemoteAddr = proxies.Client(r)
-			routes.ServeHTTP(w, r)
-		}),
-		ReadHeaderTimeout: headerTimeout, ReadTimeout: bodyTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: 64 << 10,
-		ErrorLog: slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	m := newMetrics(e)
+	f := newFront(routes(e, options.Log, m), m, options)
+	server := &http.Server{Handler: f, ConnState: f.count,
+		ReadHeaderTimeout: headerTimeout, ReadTimeout: bodyTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: 32 << 10,
+		ErrorLog: slog.NewLogLogger(options.Log.Handler(), slog.LevelWarn),
 	}
-	ctx, stop := context.WithCancel(ctx)
-	failed := make(chan error, 1)
-	go func() {
-		defer stop()
-		failed <- server.Serve(listener)
-	}()
-	e.Run(ctx)
+	background, stop := context.WithCancel(context.WithoutCancel(ctx))
+	var running sync.WaitGroup
+	running.Go(func() { e.Run(background) })
+	defer running.Wait()
+	defer stop()
 
-	deadline, cancel := context.WithTimeout(context.WithoutCancel(ctx), shutdownTimeout)
-	defer cancel()
-	err := server.Shutdown(deadline)
-	if cause := <-failed; !errors.Is(cause, http.ErrServerClosed) {
-		return cause
+	failed := make(chan error, 1)
+	go func() { failed <- server.Serve(listener) }()
+	select {
+	case err := <-failed:
+		return err
+	case <-ctx.Done():
 	}
-	return err
+	deadline, cancel := context.WithTimeout(background, shutdownTimeout)
+	defer cancel()
+	return server.Shutdown(deadline)
 }

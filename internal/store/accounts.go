@@ -2,8 +2,8 @@ package store
 
 import (
 	"context"
-	"fmt"
-	"strings"
+	"errors"
+	"strconv"
 
 	"github.com/regrade/regrade/internal/billing"
 )
@@ -21,7 +21,7 @@ type Locked struct {
 
 // columns are the parts of an account that are copied out of its document to be searched.
 type columns struct {
-	email, name                             string
+	findable
 	plan, price, status, scheduled, waiting string
 	due                                     int64
 }
@@ -29,11 +29,8 @@ type columns struct {
 // Deleted is the status of an erased account, which only a list that asks for it shows.
 const Deleted = "deleted"
 
-// SearchKey is the form in which emails and names are compared.
-func SearchKey(text string) string { return strings.ToLower(strings.TrimSpace(text)) }
-
 func columnsOf(a *billing.Account) columns {
-	c := columns{email: SearchKey(a.Email), name: SearchKey(a.Name), plan: a.Plan(), price: a.Price(), due: seconds(a.DueAt())}
+	c := columns{findable: findable{a.ID, a.ExternalID, a.Name, a.Email}, plan: a.Plan(), price: a.Price(), due: seconds(a.DueAt())}
 	if s := a.Subscription; s != nil {
 		if c.status = string(s.Status); s.Scheduled != nil {
 			c.scheduled = s.Scheduled.Target.Terms.Price
@@ -48,16 +45,25 @@ func columnsOf(a *billing.Account) columns {
 	return c
 }
 
-// LockAccount reads an account and the settings in one statement.
+// LockAccount reads an account and the settings.
 func (tx *Tx) LockAccount(ctx context.Context, id string) (*Locked, error) {
-	var text []byte
-	var clock int64
-	l := &Locked{}
-	s := stmt("SELECT (SELECT document FROM accounts WHERE id = $1"+tx.db.forUpdate()+"), clock, catalog_tag, webhooks_tag FROM settings", id)
-	if err := tx.one(ctx, s, &text, &clock, &l.Settings.CatalogTag, &l.Settings.WebhooksTag); err != nil {
-		return nil, err
+	b := tx.batch
+	if b.settings == nil {
+		settings, err := b.untouched().Settings(ctx)
+		if err != nil {
+			return nil, err
+		}
+		b.settings = &settings
 	}
-	if l.Settings.Clock = instant(clock); text == nil {
+	text, locked := b.accounts[id]
+	if !locked {
+		if err := b.untouched().one(ctx, stmt("SELECT document FROM accounts WHERE id = $1"+tx.db.forUpdate(), id), &text); err != nil && !errors.Is(err, ErrNotFound) {
+			return nil, err
+		}
+		b.accounts[id] = text
+	}
+	l := &Locked{Settings: *b.settings}
+	if text == nil {
 		return l, nil
 	}
 	if err := decode(text, &l.Account); err != nil {
@@ -72,43 +78,47 @@ func (tx *Tx) LockAccount(ctx context.Context, id string) (*Locked, error) {
 // columns that changed, since SQLite rewrites the index of any that is named.
 func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects, webhooks []Webhook) {
 	a, was := l.Account, l.columns
-	is := columnsOf(a)
-	if l.id != "" && l.id != a.ID {
+	is, document := columnsOf(a), tx.encode(a)
+	saved := &savedAccount{id: a.ID, document: []byte(document), renamed: l.id != "" && l.id != a.ID}
+	if tx.account = saved; saved.renamed {
 		tx.rename(l.id, a.ID)
 	}
+	var name, others string
+	reindex := is.findable != was.findable
+	if reindex {
+		oldName, oldOthers := was.terms()
+		name, others = is.terms()
+		tx.saveTerms(l.id, oldName+oldOthers, a.ID, name+others)
+	}
 	if l.id == "" {
-		tx.save(`INSERT INTO accounts (id, tag, partner, email_key, name_key, plan, price, status, scheduled_price, waiting_price, due_at, document)
-			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12)`,
-			a.ID, a.Tag, orNull(a.Partner), orNull(is.email), orNull(is.name), orNull(is.plan), orNull(is.price), orNull(is.status),
-			orNull(is.scheduled), orNull(is.waiting), orNull(is.due), tx.encode(a))
+		tx.save(`INSERT INTO accounts (id, tag, partner, email_key, name_terms, other_terms, plan, price, status, scheduled_price, waiting_price, due_at, document)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13)`,
+			a.ID, a.Tag, orNull(a.Partner), orNull(SearchKey(a.Email)), name, others, orNull(is.plan), orNull(is.price), orNull(is.status),
+			orNull(is.scheduled), orNull(is.waiting), orNull(is.due), document)
 	} else {
-		set, args := "", []any{tx.encode(a)}
-		assign := func(column string, value any) {
-			args = append(args, value)
-			set += fmt.Sprintf(", %s = $%d", column, len(args))
+		set, args := "", []any{document}
+		assign := func(column string, changed bool, value any) {
+			if changed {
+				args = append(args, value)
+				set += ", " + column + " = $" + strconv.Itoa(len(args))
+			}
 		}
-		if is.email != was.email || is.name != was.name {
-			assign("email_key", orNull(is.email))
-			assign("name_key", orNull(is.name))
-		}
-		if is.price != was.price || is.status != was.status {
-			assign("plan", orNull(is.plan))
-			assign("price", orNull(is.price))
-			assign("status", orNull(is.status))
-		}
-		if is.scheduled != was.scheduled || is.waiting != was.waiting {
-			assign("scheduled_price", orNull(is.scheduled))
-			assign("waiting_price", orNull(is.waiting))
-		}
-		if is.due != was.due {
-			assign("due_at", orNull(is.due))
-		}
-		tx.save(fmt.Sprintf("UPDATE accounts SET document = $1%s WHERE id = $%d", set, len(args)+1), append(args, a.ID)...)
+		assign("email_key", reindex, orNull(SearchKey(a.Email)))
+		assign("name_terms", reindex, name)
+		assign("other_terms", reindex, others)
+		assign("plan", is.plan != was.plan, orNull(is.plan))
+		assign("price", is.price != was.price, orNull(is.price))
+		assign("status", is.status != was.status, orNull(is.status))
+		assign("scheduled_price", is.scheduled != was.scheduled, orNull(is.scheduled))
+		assign("waiting_price", is.waiting != was.waiting, orNull(is.waiting))
+		assign("due_at", is.due != was.due, orNull(is.due))
+		saved.save, saved.alone = len(tx.saves), set == ""
+		tx.save("UPDATE accounts SET document = $1"+set+" WHERE id = $"+strconv.Itoa(len(args)+1), append(args, a.ID)...)
 	}
 	tx.countCoupons(l.coupons, a.Coupons())
 	tx.deliver(a, effects.Events, webhooks)
 	tx.saveRecords(a, effects)
-	tx.countRevenue(a.Tag, l.revenue, effects.Events)
+	tx.countRevenue(l.revenue, effects.Events)
 }
 
 // Account reads an account as it was last saved.
@@ -122,65 +132,16 @@ func (r Reader) AccountID(ctx context.Context, tag string) (id string, err error
 	return id, err
 }
 
-// AccountFilter narrows a list of accounts. An empty field lets all through.
-type AccountFilter struct {
-	ID, Partner, Plan, Price, Status string
-	Email                            string // the whole address, in any case
-	Name                             string // part of the name, in any case
-	Text                             string // part of the name, the email or the id, in any case
-	WithDeleted                      bool
-	NoPartner                        bool
-}
-
-var likeEscaper = strings.NewReplacer("!", "!!", "%", "!%", "_", "!_")
-
-// containing is the pattern for LIKE that finds text anywhere, or "" for no text.
-func containing(text string) string {
-	if text = SearchKey(text); text == "" {
-		return ""
-	}
-	return "%" + likeEscaper.Replace(text) + "%"
-}
-
-// Accounts lists accounts as they were last saved.
-func (r Reader) Accounts(ctx context.Context, f AccountFilter, want Range) (Page[*billing.Account], error) {
-	s := stmt("SELECT seq, document FROM accounts WHERE true")
-	where := func(condition, value string) {
-		if value != "" {
-			s.args = append(s.args, value)
-			s.sql += fmt.Sprintf(" AND "+condition, len(s.args))
-		}
-	}
-	where("id = $%d", f.ID)
-	where("partner = $%d", f.Partner)
-	where("plan = $%d", f.Plan)
-	where("price = $%d", f.Price)
-	where("status = $%d", f.Status)
-	where("email_key = $%d", SearchKey(f.Email))
-	where("name_key LIKE $%d ESCAPE '!'", containing(f.Name))
-	where("(name_key LIKE $%[1]d ESCAPE '!' OR email_key LIKE $%[1]d ESCAPE '!' OR lower(id) LIKE $%[1]d ESCAPE '!')", containing(f.Text))
-	if f.Status != "" && f.Status != string(billing.Active) {
-		s.sql += " AND status <> 'active'" // the condition of accounts_by_status, which a parameter would not meet
-	}
-	if f.Status == "" && !f.WithDeleted {
-		s.sql += " AND coalesce(status, '') <> '" + Deleted + "'"
-	}
-	if f.NoPartner {
-		s.sql += " AND partner IS NULL"
-	}
-	return page(ctx, r, s, "seq", want, scanDocument[*billing.Account])
-}
-
 // Due is an account for which something has fallen due, and a place in the list of them.
 type Due struct {
 	Account string
 	at, seq int64
 }
 
-// DueAccounts lists those due by a time, longest overdue first, from after an earlier one: a partner's, or with "" all.
-func (r Reader) DueAccounts(ctx context.Context, partner string, by int64, after Due, limit int) (due []Due, err error) {
-	s := stmt(`SELECT id, due_at, seq FROM accounts WHERE due_at <= $1 AND (due_at, seq) > ($2, $3) AND ($4 = '' OR partner = $4)
-		ORDER BY due_at, seq LIMIT $5`, by, after.at, after.seq, partner, limit)
+// DueAccounts lists those of a share that are due by a time, longest overdue first, from after an earlier one: a partner's, or with "" all.
+func (r Reader) DueAccounts(ctx context.Context, partner string, share Share, by int64, after Due, limit int) (due []Due, err error) {
+	s := stmt(`SELECT id, due_at, seq FROM accounts WHERE due_at <= $1 AND (due_at, seq) > ($2, $3) AND ($4 = '' OR partner = $4) AND seq % $5 = $6
+		ORDER BY due_at, seq LIMIT $7`, by, after.at, after.seq, partner, max(share.Of, 1), share.Index, limit)
 	err = r.conn.query(ctx, s, func(row scanner) error {
 		due = append(due, Due{})
 		d := &due[len(due)-1]

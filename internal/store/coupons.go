@@ -19,11 +19,17 @@ func (r Reader) CouponUses(ctx context.Context, code string) (uses int, err erro
 
 // LockCouponUses is CouponUses, and keeps the count from moving until the transaction ends.
 func (tx *Tx) LockCouponUses(ctx context.Context, code string) (uses int, err error) {
+	if err := tx.contend(); err != nil {
+		return 0, err
+	}
 	err = tx.one(ctx, stmt(countCoupon+" RETURNING uses", code, 0), &uses)
 	return uses, err
 }
 
 func (tx *Tx) countCoupons(before, after []string) {
+	if slices.Equal(before, after) || tx.contend() != nil {
+		return
+	}
 	for _, code := range before {
 		if !slices.Contains(after, code) {
 			tx.save(countCoupon, code, -1)

@@ -4,6 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"hash/crc32"
+	"io"
+	"net"
+	"slices"
+	"strconv"
 	"strings"
 	"time"
 
@@ -22,7 +27,8 @@ const defaultPool = 10
 type postgres struct {
 	pool     *pgxpool.Pool
 	enqueuer *river.Client[pgx.Tx]
-	offset   int64 // added to transaction ids, see prepare
+	lanes    uint32 // that the accounts are spread over; the rest of the pool is for reads
+	offset   int64  // added to transaction ids, see prepare
 }
 
 func openPostgres(ctx context.Context, url string) (database, error) {
@@ -36,12 +42,26 @@ func openPostgres(ctx context.Context, url string) (database, error) {
 	if config.ConnConfig.ConnectTimeout == 0 {
 		config.ConnConfig.ConnectTimeout = 10 * time.Second
 	}
+	// The guard holds the migrations' lock, so that nodes that start together migrate once.
+	guard, err := pgx.ConnectConfig(ctx, config.ConnConfig)
+	if err != nil {
+		return nil, fmt.Errorf("reaching PostgreSQL: %w", err)
+	}
+	defer func() { _ = guard.Close(ctx) }() // which ends its transaction, even if it fails
+	var backend uint32
+	if err := guard.QueryRow(ctx, "SELECT pg_backend_pid()", pgx.QueryExecModeSimpleProtocol).Scan(&backend); err != nil {
+		return nil, fmt.Errorf("reaching PostgreSQL: %w", err)
+	}
+	// A pooler makes up the process id that it greets with. Behind one, a prepared statement may not be there next time.
+	if backend != guard.PgConn().PID() && !strings.Contains(url, "default_query_exec_mode") {
+		config.ConnConfig.DefaultQueryExecMode = pgx.QueryExecModeCacheDescribe
+	}
 	pool, err := pgxpool.NewWithConfig(ctx, config)
 	if err != nil {
 		return nil, err
 	}
-	db := &postgres{pool: pool}
-	if err := db.migrate(ctx); err != nil {
+	db := &postgres{pool: pool, lanes: uint32(max(1, config.MaxConns*2/5))}
+	if err := db.migrate(ctx, guard); err != nil {
 		pool.Close()
 		return nil, err
 	}
@@ -51,13 +71,7 @@ func openPostgres(ctx context.Context, url string) (database, error) {
 // migrationLock is an arbitrary number that names Regrade's advisory lock.
 const migrationLock = 0x7265677261646531
 
-// migrate holds a lock on a connection of its own, so that nodes that start together migrate once.
-func (db *postgres) migrate(ctx context.Context) (err error) {
-	guard, err := pgx.ConnectConfig(ctx, db.pool.Config().ConnConfig)
-	if err != nil {
-		return fmt.Errorf("reaching PostgreSQL: %w", err)
-	}
-	defer func() { err = errors.Join(err, guard.Close(ctx)) }()
+func (db *postgres) migrate(ctx context.Context, guard *pgx.Conn) (err error) {
 	if _, err := guard.Exec(ctx, fmt.Sprintf("BEGIN; SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
 		return err
 	}
@@ -65,7 +79,10 @@ func (db *postgres) migrate(ctx context.Context) (err error) {
 	if err := errors.Join(migrate(ctx, standard, goose.DialectPostgres, "postgres"), standard.Close()); err != nil {
 		return err
 	}
-	db.enqueuer, err = newEnqueuer(ctx, riverpgxv5.New(db.pool))
+	if db.enqueuer, err = newEnqueuer(ctx, riverpgxv5.New(db.pool)); err != nil {
+		return err
+	}
+	_, err = guard.Exec(ctx, "COMMIT")
 	return err
 }
 
@@ -108,8 +125,14 @@ func (db *postgres) eventHorizon(ctx context.Context) (int64, error) {
 	return oldest + db.offset, err
 }
 
-func (db *postgres) lane(account string) string { return account }
-func (db *postgres) forUpdate() string          { return " FOR UPDATE" }
+func (db *postgres) lane(name string, mixed bool) lane {
+	if mixed {
+		name = strconv.Itoa(int(crc32.ChecksumIEEE([]byte(name)) % db.lanes))
+	}
+	return lane{name, mixed}
+}
+
+func (db *postgres) forUpdate() string { return " FOR UPDATE" }
 
 func (db *postgres) without(path ...string) string {
 	return "(document::jsonb #- '{" + strings.Join(path, ",") + "}')::text"
@@ -120,6 +143,16 @@ func (db *postgres) retryable(err error) bool {
 	const uniqueViolation, deadlock = "23505", "40P01"
 	failure, ok := errors.AsType[*pgconn.PgError](err)
 	return ok && (failure.Code == uniqueViolation || failure.Code == deadlock)
+}
+
+// The classes are: connection, resources such as the disk, and shutdown. The codes: read-only after a failover, and a session that timed out.
+func (db *postgres) unavailable(err error) bool {
+	if failure, ok := errors.AsType[*pgconn.PgError](err); ok {
+		return slices.Contains([]string{"08", "53", "57"}, failure.Code[:min(2, len(failure.Code))]) || failure.Code == "25006" || failure.Code == "25P03"
+	}
+	_, network := errors.AsType[net.Error](err)
+	_, connecting := errors.AsType[*pgconn.ConnectError](err)
+	return network || connecting || errors.Is(err, pgconn.ErrConnClosed) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
 }
 
 func (db *postgres) close() error {
@@ -145,38 +178,3 @@ func eachRow(rows pgx.Rows, row func(scanner) error) error {
 func (db *postgres) jobRunner(_ context.Context, config *river.Config) (JobRunner, error) {
 	return river.NewClient(riverpgxv5.New(db.pool), config)
 }
-
-type postgresTx struct {
-	tx pgx.Tx
-	db *postgres
-}
-
-// The write path relies on each statement seeing what was committed before it, whatever the server's default.
-func (db *postgres) begin(ctx context.Context) (transaction, error) {
-	tx, err := db.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
-	return postgresTx{tx, db}, err
-}
-
-func (p postgresTx) query(ctx context.Context, s statement, row func(scanner) error) error {
-	rows, _ := p.tx.Query(ctx, s.sql, s.args...) // the rows carry the error too
-	return eachRow(rows, row)
-}
-
-// exec sends all the statements in one round trip.
-func (p postgresTx) exec(ctx context.Context, statements []statement) error {
-	var batch pgx.Batch
-	for _, s := range statements {
-		batch.Queue(s.sql, s.args...)
-	}
-	return p.tx.SendBatch(ctx, &batch).Close()
-}
-
-func (p postgresTx) enqueue(ctx context.Context, jobs []river.InsertManyParams) error {
-	_, err := p.db.enqueuer.InsertManyTx(ctx, p.tx, jobs)
-	return err
-}
-
-func (p postgresTx) commit(ctx context.Context) error { return p.tx.Commit(ctx) }
-
-// rollback can fail only with the connection, which rolls back as well.
-func (p postgresTx) rollback(ctx context.Context) { _ = p.tx.Rollback(ctx) }

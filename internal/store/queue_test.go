@@ -40,7 +40,7 @@ func together(t *testing.T, s *Store, writes ...writeFunc) []error {
 func queued(s *Store) int {
 	s.queue.mu.Lock()
 	defer s.queue.mu.Unlock()
-	return len(s.queue.lanes[s.db.lane("acme")])
+	return len(s.queue.lanes[s.db.lane("acme", false)])
 }
 
 // commitCounter counts the commits of a real database.

@@ -27,22 +27,39 @@ type Conflict struct {
 	Message string `json:"message"`
 }
 
+type replyID struct{ account, keyHash string }
+
+type savedReply struct {
+	requestHash string
+	expiresAt   int64
+	document    string
+}
+
 // Reply reads the reply to a key, unless it has expired by now.
-func (r Reader) Reply(ctx context.Context, account, keyHash string, now time.Time) (reply Reply, err error) {
-	var text []byte
-	s := stmt("SELECT request_hash, document FROM replies WHERE account_id = $1 AND key_hash = $2 AND expires_at >= $3", account, keyHash, seconds(now))
-	if err := r.one(ctx, s, &reply.RequestHash, &text); err != nil {
-		return reply, err
+func (tx *Tx) Reply(ctx context.Context, account, keyHash string, now time.Time) (Reply, error) {
+	saved, known := tx.batch.replies[replyID{account, keyHash}]
+	if !known {
+		saved = &savedReply{}
+		s := stmt("SELECT request_hash, expires_at, document FROM replies WHERE account_id = $1 AND key_hash = $2", account, keyHash)
+		if err := tx.batch.untouched().one(ctx, s, &saved.requestHash, &saved.expiresAt, &saved.document); err != nil {
+			return Reply{}, err
+		}
 	}
-	err = decode(text, &reply)
+	if saved == nil || saved.expiresAt < seconds(now) {
+		return Reply{}, ErrNotFound
+	}
+	reply := Reply{RequestHash: saved.requestHash}
+	err := decode([]byte(saved.document), &reply)
 	return reply, err
 }
 
 // SaveReply adds or replaces the reply to a key.
 func (tx *Tx) SaveReply(account, keyHash string, reply Reply) {
+	saved := &savedReply{reply.RequestHash, seconds(reply.ExpiresAt), tx.encode(reply)}
+	tx.reply, tx.replyID = saved, replyID{account, keyHash}
 	tx.save(`INSERT INTO replies (account_id, key_hash, request_hash, expires_at, document) VALUES ($1, $2, $3, $4, $5)
 		ON CONFLICT (account_id, key_hash) DO UPDATE SET request_hash = excluded.request_hash, expires_at = excluded.expires_at, document = excluded.document`,
-		account, keyHash, reply.RequestHash, seconds(reply.ExpiresAt), tx.encode(reply))
+		account, keyHash, saved.requestHash, saved.expiresAt, saved.document)
 }
 
 // PruneReplies deletes up to limit replies that expired before now, and says how many.

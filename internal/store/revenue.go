@@ -5,8 +5,8 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
-	"hash/crc32"
 	"maps"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/regrade/regrade/internal/billing"
@@ -29,7 +29,7 @@ type PlanCount struct {
 	MRR      money.Amount
 }
 
-// Revenue is the sums of all accounts' contributions, and of how they moved.
+// Revenue is the sums of all accounts' contributions, and of how they r.
 type Revenue struct {
 	Flows billing.Flows
 	Plans map[PlanKey]PlanCount
@@ -46,39 +46,58 @@ func (r *Revenue) count(c billing.Contribution, accounts int64) {
 	r.Plans[key] = PlanCount{r.Plans[key].Accounts + accounts, r.Plans[key].MRR + c.MRR*money.Amount(accounts)}
 }
 
-// countRevenue adds what one write's events moved to the sums. Most writes move nothing and save nothing.
-// Rows are taken last and in order, so that two accounts of one shard wait briefly and do not deadlock.
-func (tx *Tx) countRevenue(tag string, account billing.Revenue, events []billing.Event) {
-	var moved Revenue
+// countRevenue notes what one write's events r. Most writes move nothing.
+func (tx *Tx) countRevenue(account billing.Revenue, events []billing.Event) {
 	before := account.Contribution()
-	account.Follow(events, &moved.Flows)
+	account.Follow(events, &tx.revenue.Flows)
 	if after := account.Contribution(); after != before {
-		moved.count(before, -1)
-		moved.count(after, 1)
-	} else if moved.Flows == nil {
-		return
+		tx.revenue.count(before, -1)
+		tx.revenue.count(after, 1)
 	}
+}
+
+func (r *Revenue) add(more Revenue) {
+	for key, f := range more.Flows {
+		if r.Flows == nil {
+			r.Flows = billing.Flows{}
+		}
+		sum := r.Flows[key]
+		r.Flows[key] = billing.Flow{New: sum.New + f.New, Imported: sum.Imported + f.Imported, Upgrade: sum.Upgrade + f.Upgrade, Downgrade: sum.Downgrade + f.Downgrade,
+			Churn: sum.Churn + f.Churn, FailedPayments: sum.FailedPayments + f.FailedPayments, FailedAmount: sum.FailedAmount + f.FailedAmount}
+	}
+	for key, n := range more.Plans {
+		if r.Plans == nil {
+			r.Plans = map[PlanKey]PlanCount{}
+		}
+		r.Plans[key] = PlanCount{r.Plans[key].Accounts + n.Accounts, r.Plans[key].MRR + n.MRR}
+	}
+}
+
+// statements add what a whole batch has moved to the sums. Its rows are taken
+// last and in order, so that two batches that pick one shard wait briefly and do not deadlock.
+func (r *Revenue) statements(db database) (saves []statement) {
 	var shard int64
-	if _, shared := tx.db.(*postgres); shared {
-		shard = int64(crc32.ChecksumIEEE([]byte(tag)) % revenueShards)
+	if _, shared := db.(*postgres); shared {
+		shard = rand.Int64N(revenueShards) //nolint:gosec // only spreads the load
 	}
-	for _, key := range slices.SortedFunc(maps.Keys(moved.Flows), func(a, b billing.FlowKey) int {
+	for _, key := range slices.SortedFunc(maps.Keys(r.Flows), func(a, b billing.FlowKey) int {
 		return cmp.Or(cmp.Compare(a.Currency, b.Currency), cmp.Compare(a.Month, b.Month))
 	}) {
-		f := moved.Flows[key]
-		tx.save(`INSERT INTO revenue_months AS r (currency, month, shard, new_mrr, imported_mrr, upgrade_mrr, downgrade_mrr, churn_mrr, failed_payments, failed_amount)
+		f := r.Flows[key]
+		saves = append(saves, stmt(`INSERT INTO revenue_months AS r (currency, month, shard, new_mrr, imported_mrr, upgrade_mrr, downgrade_mrr, churn_mrr, failed_payments, failed_amount)
 			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10) ON CONFLICT (currency, month, shard) DO UPDATE SET
 			new_mrr = r.new_mrr + $4, imported_mrr = r.imported_mrr + $5, upgrade_mrr = r.upgrade_mrr + $6, downgrade_mrr = r.downgrade_mrr + $7,
 			churn_mrr = r.churn_mrr + $8, failed_payments = r.failed_payments + $9, failed_amount = r.failed_amount + $10`,
-			string(key.Currency), int64(key.Month), shard, int64(f.New), int64(f.Imported), int64(f.Upgrade), int64(f.Downgrade), int64(f.Churn), f.FailedPayments, int64(f.FailedAmount))
+			string(key.Currency), int64(key.Month), shard, int64(f.New), int64(f.Imported), int64(f.Upgrade), int64(f.Downgrade), int64(f.Churn), f.FailedPayments, int64(f.FailedAmount)))
 	}
-	for _, key := range slices.SortedFunc(maps.Keys(moved.Plans), func(a, b PlanKey) int {
+	for _, key := range slices.SortedFunc(maps.Keys(r.Plans), func(a, b PlanKey) int {
 		return cmp.Or(cmp.Compare(a.Currency, b.Currency), cmp.Compare(a.Plan, b.Plan), cmp.Compare(a.Status, b.Status))
 	}) {
-		tx.save(`INSERT INTO revenue_plans AS r (currency, plan, status, shard, accounts, mrr) VALUES ($1, $2, $3, $4, $5, $6)
+		saves = append(saves, stmt(`INSERT INTO revenue_plans AS r (currency, plan, status, shard, accounts, mrr) VALUES ($1, $2, $3, $4, $5, $6)
 			ON CONFLICT (currency, plan, status, shard) DO UPDATE SET accounts = r.accounts + $5, mrr = r.mrr + $6`,
-			string(key.Currency), key.Plan, string(key.Status), shard, moved.Plans[key].Accounts, int64(moved.Plans[key].MRR))
+			string(key.Currency), key.Plan, string(key.Status), shard, r.Plans[key].Accounts, int64(r.Plans[key].MRR)))
 	}
+	return saves
 }
 
 // Revenue reads the running sums, whose size depends on the months and plans but not on the accounts.

@@ -74,11 +74,20 @@ func (tx *Tx) LockSettings(ctx context.Context) (Settings, error) {
 	return tx.settings(ctx, tx.db.forUpdate())
 }
 
-func (r Reader) settings(ctx context.Context, lock string) (Settings, error) {
+const selectSettings = "SELECT clock, catalog_tag, webhooks_tag FROM settings"
+
+func scanSettings(row scanner) (s Settings, err error) {
 	var clock int64
-	var s Settings
-	err := r.one(ctx, stmt("SELECT clock, catalog_tag, webhooks_tag FROM settings"+lock), &clock, &s.CatalogTag, &s.WebhooksTag)
+	err = row.Scan(&clock, &s.CatalogTag, &s.WebhooksTag)
 	s.Clock = instant(clock)
+	return s, err
+}
+
+func (r Reader) settings(ctx context.Context, lock string) (s Settings, err error) {
+	err = r.conn.query(ctx, stmt(selectSettings+lock), func(row scanner) (err error) {
+		s, err = scanSettings(row)
+		return err
+	})
 	return s, err
 }
 

@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"sync"
 
@@ -98,11 +99,17 @@ func (db *sqlite) claim(path string) error {
 	return file.Close()
 }
 
-func (db *sqlite) lane(string) string            { return "" }
+func (db *sqlite) lane(string, bool) lane        { return lane{} }
 func (db *sqlite) retryable(error) bool          { return false }
 func (db *sqlite) forUpdate() string             { return "" }
 func (db *sqlite) eventBatch() string            { return "0" }
 func (db *sqlite) prepare(context.Context) error { return nil }
+
+func (db *sqlite) unavailable(err error) bool {
+	const busy, failedIO, full = 5, 10, 13 // the primary codes, which are the low byte
+	failure, ok := errors.AsType[*driver.Error](err)
+	return ok && slices.Contains([]int{busy, failedIO, full}, failure.Code()&0xff)
+}
 
 func (db *sqlite) without(path ...string) string {
 	return "json_remove(document, '$." + strings.Join(path, ".") + "')"

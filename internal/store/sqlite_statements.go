@@ -88,6 +88,9 @@ func (t *sqliteTx) query(ctx context.Context, s statement, row func(scanner) err
 	return scanAll(ctx, bound, s.args, row)
 }
 
+// gather has no round trips to save and no locks to take.
+func (t *sqliteTx) gather(context.Context, []*write, bool, *known) error { return nil }
+
 func (t *sqliteTx) exec(ctx context.Context, statements []statement) error {
 	for _, s := range statements {
 		bound, err := t.statement(ctx, s.sql)

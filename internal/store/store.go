@@ -39,8 +39,10 @@ type Reader struct {
 type database interface {
 	conn
 	begin(ctx context.Context) (transaction, error)
-	// lane names the queue for an account's writes. Writes that wait in one lane share a commit.
-	lane(account string) string
+	// lane is where writes under a name wait: with mixed, among those of other accounts.
+	lane(name string, mixed bool) lane
+	// unavailable reports whether an error is the database's own, and not that of a statement.
+	unavailable(err error) bool
 	// retryable reports whether a transaction lost a race and may succeed if run again.
 	retryable(err error) bool
 	// forUpdate is the clause that locks the rows of a SELECT until the transaction ends.
@@ -67,6 +69,8 @@ type conn interface {
 
 type transaction interface {
 	conn
+	// gather may read ahead what the writes will ask for.
+	gather(ctx context.Context, writes []*write, mixed bool, into *known) error
 	exec(ctx context.Context, statements []statement) error
 	enqueue(ctx context.Context, jobs []river.InsertManyParams) error
 	commit(ctx context.Context) error
@@ -107,7 +111,7 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{Reader: Reader{db, db}, queue: queue{db: db, lanes: map[string][]*write{}}}
+	s := &Store{Reader: Reader{pooled{db}, db}, queue: queue{db: db, lanes: map[lane][]*write{}}}
 	if err = s.initialise(ctx, options); err == nil {
 		err = db.prepare(ctx)
 	}

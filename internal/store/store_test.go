@@ -58,7 +58,13 @@ func TestPruningKeepsTheRepliesThatStillHold(t *testing.T) {
 			}
 			return nil
 		}))
-		if _, err := s.Reply(t.Context(), "acme", "c", now); !errors.Is(err, ErrNotFound) {
+		read := func(key string) error {
+			return s.WriteAccount(t.Context(), "acme", key, func(ctx context.Context, tx *Tx) error {
+				_, err := tx.Reply(ctx, "acme", key, now)
+				return err
+			})
+		}
+		if err := read("c"); !errors.Is(err, ErrNotFound) {
 			t.Errorf("reading an expired reply: %v", err)
 		}
 		for _, want := range []int{2, 1, 0} {
@@ -70,7 +76,6 @@ func TestPruningKeepsTheRepliesThatStillHold(t *testing.T) {
 				return err
 			}))
 		}
-		_, err := s.Reply(t.Context(), "acme", "live", now)
-		must(t, err)
+		must(t, read("live"))
 	})
 }

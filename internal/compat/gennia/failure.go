@@ -30,6 +30,7 @@ var codes = map[int]string{
 	http.StatusRequestEntityTooLarge: "PAYLOAD_TOO_LARGE",
 	http.StatusTooManyRequests:       "TOO_MANY_REQUESTS",
 	http.StatusInternalServerError:   "INTERNAL_ERROR",
+	http.StatusServiceUnavailable:    "INTERNAL_ERROR",
 }
 
 // word answers 400 both for bad input and for a refusal, as Gennia does.

@@ -47,7 +47,7 @@ func fail(f rest.Failure) (int, any) {
 		body.Code = unknownUser
 	case status == http.StatusUnprocessableEntity, status == http.StatusConflict:
 		status = http.StatusBadRequest
-	case status == http.StatusTooManyRequests, status == http.StatusInternalServerError:
+	case status == http.StatusTooManyRequests, status >= http.StatusInternalServerError:
 		body.Code = tryAgain
 	}
 	return status, body

@@ -27,7 +27,7 @@ func fail(f rest.Failure) (int, any) {
 		status = http.StatusBadRequest
 	case status == http.StatusUnprocessableEntity:
 		body = Failure{"Invalid input", body.Message}
-	case status == http.StatusInternalServerError:
+	case status >= http.StatusInternalServerError:
 		body = Failure{"Server internal error", body.Message}
 	}
 	return status, Envelope[Failure]{status, body}

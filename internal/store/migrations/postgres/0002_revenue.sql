@@ -1,6 +1,6 @@
 -- +goose Up
 
--- Running sums of the events. An account adds only to the rows of its shard, so no row is hot.
+-- Running sums of the events. A transaction adds only to the rows of one shard, so no row is hot.
 CREATE TABLE revenue_months (
     currency        TEXT    NOT NULL,
     month           BIGINT  NOT NULL, -- counted from the year 0

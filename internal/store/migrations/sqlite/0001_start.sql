@@ -57,7 +57,8 @@ CREATE TABLE accounts (
     tag             TEXT    NOT NULL UNIQUE,
     partner         TEXT,
     email_key       TEXT,
-    name_key        TEXT,
+    name_terms      TEXT    NOT NULL, -- each after a space; the same as in account_terms
+    other_terms     TEXT    NOT NULL,
     plan            TEXT,
     price           TEXT,
     status          TEXT,
@@ -68,10 +69,17 @@ CREATE TABLE accounts (
 ) STRICT;
 CREATE INDEX accounts_by_partner ON accounts (partner, seq) WHERE partner IS NOT NULL;
 CREATE INDEX accounts_by_email ON accounts (email_key) WHERE email_key IS NOT NULL;
+CREATE INDEX accounts_by_plan ON accounts (plan, seq) WHERE plan IS NOT NULL;
 CREATE INDEX accounts_by_price ON accounts (price, seq) WHERE price IS NOT NULL;
 CREATE INDEX accounts_by_scheduled_price ON accounts (scheduled_price) WHERE scheduled_price IS NOT NULL;
 CREATE INDEX accounts_by_waiting_price ON accounts (waiting_price) WHERE waiting_price IS NOT NULL;
 CREATE INDEX accounts_by_due_at ON accounts (due_at, seq) WHERE due_at IS NOT NULL;
+
+CREATE TABLE account_terms (
+    term       TEXT NOT NULL,
+    account_id TEXT NOT NULL,
+    PRIMARY KEY (term, account_id)
+) STRICT, WITHOUT ROWID;
 
 CREATE TABLE members (
     account_id TEXT    NOT NULL,
