@@ -10,9 +10,8 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
 	"slices"
-	"strconv"
+	"strings"
 	"time"
 )
 
@@ -74,7 +73,7 @@ func importRows(ctx context.Context, binary, dir string, rows int) (r importRun,
 		{method: http.MethodPut, path: "/catalog", body: catalog + "  - {id: free, name: Free, features: {sso: true}, prices: [{id: free, currency: USD, amount: 0, interval_months: 1}]}\ndefault_price: free"},
 		{method: http.MethodPut, path: "/accounts/checked", body: `{}`},
 	} {
-		if _, err := s.send(ctx, 1, step); err != nil {
+		if err := s.call(ctx, step.method, step.path, strings.NewReader(step.body), nil); err != nil {
 			return r, err
 		}
 	}
@@ -98,7 +97,7 @@ func importRows(ctx context.Context, binary, dir string, rows int) (r importRun,
 	if report.Created != rows {
 		return r, fmt.Errorf("the import created %d accounts of %d", report.Created, rows)
 	}
-	r.memory, err = s.peakMemory()
+	r.memory, err = s.memory("VmHWM")
 	return r, err
 }
 
@@ -139,16 +138,4 @@ func (s *server) checkUntil(ctx context.Context, done <-chan struct{}) (took []t
 		case <-time.After(checkEvery):
 		}
 	}
-}
-
-var highWaterMark = regexp.MustCompile(`VmHWM:\s*(\d+) kB`)
-
-func (s *server) peakMemory() (int, error) {
-	status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", s.process.Process.Pid))
-	match := highWaterMark.FindSubmatch(status)
-	if match == nil {
-		return 0, errors.Join(errors.New("peak memory is read from Linux's /proc"), err)
-	}
-	kibibytes, err := strconv.Atoi(string(match[1]))
-	return kibibytes >> 10, err
 }

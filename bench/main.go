@@ -1,6 +1,6 @@
-// Bench measures durable plan changes a second over HTTP, beside pgbench in the
-// same run. Rates move from run to run and machine to machine; the ratios are the result.
-// With -import it measures how an import grows with its file instead.
+// Bench measures checks, spends, upgrades and renewals over HTTP, beside an empty
+// handler and pgbench in the same run. Rates move from run to run and machine to
+// machine; the ratios are the result.
 package main
 
 import (
@@ -12,36 +12,57 @@ import (
 	"os/exec"
 	"os/signal"
 	"path/filepath"
-	"regexp"
 	"runtime"
-	"strconv"
 	"time"
 
 	"github.com/regrade/regrade/internal/pgtest"
 )
 
-// floor is the least ratio to pgbench that plan changes on SQLite must reach.
-const floor = 0.5
+type settings struct {
+	accounts, grow, rows int
+	each                 time.Duration
+	only                 string
+}
 
 func main() {
-	accounts := flag.Int("accounts", 20_000, "accounts, each of which is upgraded once per workload")
-	seconds := flag.Int("seconds", 15, "how long pgbench runs")
-	rows := flag.Int("import", 0, "measure only an import: of a tenth of so many rows, and of all of them")
+	var s settings
+	flag.IntVar(&s.accounts, "accounts", 100_000, "accounts in use")
+	flag.IntVar(&s.grow, "grow", 0, "then grow to so many accounts, such as 1000000, and measure again")
+	flag.DurationVar(&s.each, "time", 10*time.Second, "how long each timed workload runs")
+	flag.StringVar(&s.only, "only", "", "measure only sqlite or postgres")
+	flag.IntVar(&s.rows, "import", 0, "measure only an import: of a tenth of so many rows, and of all of them")
+	empty := flag.Bool(emptyFlag, false, "be the empty handler that checks are compared with")
 	flag.Parse()
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	err := run(ctx, *accounts, *seconds, *rows)
+	var err error
+	if *empty {
+		err = serveNothing(ctx)
+	} else {
+		err = run(ctx, s)
+	}
 	if stop(); err != nil {
 		fmt.Fprintln(os.Stderr, "bench:", err)
 		os.Exit(1)
 	}
 }
 
-func run(ctx context.Context, accounts, seconds, rows int) (err error) {
-	if rows != 0 && rows < 10 {
+func (s settings) check() error {
+	switch {
+	case s.rows != 0 && s.rows < 10:
 		return errors.New("-import must be at least 10")
+	case s.accounts < 100 || s.each < time.Second:
+		return errors.New("-accounts must be at least 100, and -time at least 1s")
+	case s.grow != 0 && s.grow < 2*s.accounts:
+		return errors.New("-grow must be at least twice -accounts")
+	case s.only != "" && s.only != "sqlite" && s.only != "postgres":
+		return errors.New("-only must be sqlite or postgres")
 	}
-	if accounts < 1 || seconds < 1 {
-		return errors.New("-accounts and -seconds must be at least 1")
+	return nil
+}
+
+func run(ctx context.Context, s settings) (err error) {
+	if err := s.check(); err != nil {
+		return err
 	}
 	dir, err := os.MkdirTemp("", "regrade-bench-")
 	if err != nil {
@@ -52,8 +73,8 @@ func run(ctx context.Context, accounts, seconds, rows int) (err error) {
 	if out, err := exec.CommandContext(ctx, "go", "build", "-o", binary, "github.com/regrade/regrade/cmd/regrade").CombinedOutput(); err != nil {
 		return fmt.Errorf("building regrade: %w\n%s", err, out)
 	}
-	if rows > 0 {
-		return imports(ctx, binary, dir, rows)
+	if s.rows > 0 {
+		return imports(ctx, binary, dir, s.rows)
 	}
 	postgres, err := pgtest.Start(ctx, true)
 	if err != nil {
@@ -61,37 +82,29 @@ func run(ctx context.Context, accounts, seconds, rows int) (err error) {
 	}
 	defer func() { err = errors.Join(err, postgres.Stop()) }()
 
-	fmt.Printf("%d cores, %s/%s, %d accounts, %d connections\n\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, accounts, connections)
-	const row = "%-44s %8s %9s %9s %10s\n"
-	fmt.Printf(row, "Work", "Per s", "p50", "p99", "× pgbench")
-	var baseline float64
+	fmt.Printf("%d cores, %s/%s, %d connections\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, connections)
+	common := trial{settings: s, binary: binary, dir: dir}
 	err = withDatabase(ctx, postgres, func(url string) (err error) {
-		baseline, err = pgbench(ctx, url, seconds)
+		common.pgbench, err = pgbench(ctx, url, s.each)
 		return err
 	})
 	if err != nil {
 		return err
 	}
-	fmt.Printf(row, "pgbench -M prepared -c 8, scale 10", fmt.Sprintf("%.0f", baseline), "", "", "1.00")
-
-	var shortfall error
-	measure := func(database, location string) error {
-		return upgrades(ctx, binary, location, accounts, func(work string, r result) {
-			ratio := r.rate / baseline
-			fmt.Printf(row, database+": "+work, fmt.Sprintf("%.0f", r.rate), r.p50.Round(100*time.Microsecond), r.p99.Round(100*time.Microsecond), fmt.Sprintf("%.2f", ratio))
-			if database == "SQLite" && ratio < floor {
-				shortfall = fmt.Errorf("on SQLite, %s is below %.1f× pgbench", work, floor)
-			}
-		})
+	fmt.Printf("pgbench -M prepared -c 8 at scale 10: %.0f a second\n", common.pgbench)
+	if s.only != "postgres" {
+		t := common
+		t.database, t.location = onSQLite, filepath.Join(dir, "regrade.db")
+		err = t.run(ctx)
 	}
-	if err := measure("SQLite", filepath.Join(dir, "regrade.db")); err != nil {
-		return err
+	if s.only != "sqlite" && ctx.Err() == nil {
+		err = errors.Join(err, withDatabase(ctx, postgres, func(url string) error {
+			t := common
+			t.database, t.location = onPostgres, url
+			return t.run(ctx)
+		}))
 	}
-	if err := withDatabase(ctx, postgres, func(url string) error { return measure("PostgreSQL", url) }); err != nil {
-		return err
-	}
-	fmt.Println("\nAfter a kill and a restart, both databases hold every acknowledged upgrade once, with its invoice.")
-	return shortfall
+	return err
 }
 
 func withDatabase(ctx context.Context, postgres *pgtest.Server, use func(url string) error) error {
@@ -101,22 +114,4 @@ func withDatabase(ctx context.Context, postgres *pgtest.Server, use func(url str
 	}
 	err = use(url)
 	return errors.Join(err, drop())
-}
-
-var transactionRate = regexp.MustCompile(`tps = ([0-9.]+)`)
-
-func pgbench(ctx context.Context, url string, seconds int) (float64, error) {
-	tool, err := pgtest.Tool("pgbench")
-	if err != nil {
-		return 0, err
-	}
-	if out, err := exec.CommandContext(ctx, tool, "-i", "-q", "-s", "10", url).CombinedOutput(); err != nil {
-		return 0, fmt.Errorf("pgbench -i: %w\n%s", err, out)
-	}
-	out, err := exec.CommandContext(ctx, tool, "-M", "prepared", "-c", "8", "-j", "2", "-T", strconv.Itoa(seconds), url).CombinedOutput()
-	rate := transactionRate.FindSubmatch(out)
-	if err != nil || rate == nil {
-		return 0, fmt.Errorf("pgbench: %w\n%s", errors.Join(err, errors.New("no rate")), out)
-	}
-	return strconv.ParseFloat(string(rate[1]), 64)
 }
