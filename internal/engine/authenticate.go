@@ -6,8 +6,6 @@ import (
 	"crypto/subtle"
 	"errors"
 
-	"github.com/maypok86/otter/v2"
-
 	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/store"
 )
@@ -27,11 +25,6 @@ var (
 // Owner is whoever has the database itself, and so needs no key.
 func Owner() Caller { return Caller{Key: commandLineKey, Role: Admin, secret: rand.Text()} }
 
-// Keys expire from memory even on SQLite, where the command line may write beside the server.
-func newKeyCache() *otter.Cache[string, store.Key] {
-	return otter.Must(&otter.Options[string, store.Key]{MaximumSize: 10_000, ExpiryCalculator: otter.ExpiryWriting[string, store.Key](staleness)})
-}
-
 // Authenticate finds who holds a secret.
 func (e *Engine) Authenticate(ctx context.Context, secret string) (Caller, error) {
 	if secret == "" {
@@ -40,15 +33,11 @@ func (e *Engine) Authenticate(ctx context.Context, secret string) (Caller, error
 	if subtle.ConstantTimeCompare([]byte(secret), []byte(e.config.AdminKey)) == 1 {
 		return Caller{Key: environmentKey, Role: Admin, secret: secret}, nil
 	}
-	hashed := hash(secret)
-	key, ok := e.keys.GetIfPresent(hashed)
-	if !ok {
-		var err error
-		if key, err = e.keys.Get(context.WithoutCancel(ctx), hashed, otter.LoaderFunc[string, store.Key](e.store.KeyBySecret)); errors.Is(err, store.ErrNotFound) {
-			return Caller{}, ErrBadKey
-		} else if err != nil {
-			return Caller{}, err
-		}
+	key, err := e.keys.Load(ctx, hash(secret), e.store.KeyBySecret)
+	if errors.Is(err, store.ErrNotFound) {
+		return Caller{}, ErrBadKey
+	} else if err != nil {
+		return Caller{}, err
 	}
 	if !key.Works(e.Now()) {
 		return Caller{}, ErrBadKey

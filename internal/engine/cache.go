@@ -7,10 +7,9 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/maypok86/otter/v2"
-
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/memo"
 	"github.com/regrade/regrade/internal/store"
 )
 
@@ -23,20 +22,20 @@ const checkPatience = time.Second
 // accessCache holds what checks need of the accounts in use. An entry stays
 // until a write makes it wrong: this node's as it commits, another's with the news.
 type accessCache struct {
-	*otter.Cache[string, billing.Access]
+	memo.Cache[billing.Access]
 	wiped        atomic.Int64 // how often entries were dropped other than by id
 	hits, misses atomic.Int64
 }
 
 func newAccessCache() *accessCache {
-	return &accessCache{Cache: otter.Must(&otter.Options[string, billing.Access]{MaximumSize: cachedAccounts})}
+	return &accessCache{Cache: memo.New[billing.Access](memo.Options{Size: cachedAccounts})}
 }
 
 // written follows a commit on this node. It only ever drops, so the order of two commits' calls does
-// not matter. Dropping an entry that is not there keeps a read of it that is in flight from being kept.
+// not matter.
 func (c *accessCache) written(id string, a *billing.Account) {
-	if entry, ok := c.GetEntryQuietly(id); !ok || a.ID != id || !entry.Value.Equal(a.Access()) {
-		c.Invalidate(id)
+	if entry, ok := c.Peek(id); !ok || a.ID != id || !entry.Equal(a.Access()) {
+		c.Drop(id)
 	}
 }
 
@@ -44,7 +43,7 @@ func (c *accessCache) written(id string, a *billing.Account) {
 func (c *accessCache) heard(news store.News) {
 	if news.All {
 		c.wiped.Add(1)
-		c.InvalidateAll()
+		c.DropAll()
 		return
 	}
 	erased := map[string]bool{}
@@ -52,17 +51,13 @@ func (c *accessCache) heard(news store.News) {
 		if tag, ok := strings.CutPrefix(id, billing.ErasedPrefix); ok {
 			erased[strings.ToUpper(tag)] = true // its events no longer have the id that it is cached under
 		}
-		c.Invalidate(id)
+		c.Drop(id)
 	}
 	if len(erased) == 0 {
 		return
 	}
 	c.wiped.Add(1)
-	for id, access := range c.All() {
-		if erased[string(access.Tag[:])] {
-			c.Invalidate(id)
-		}
-	}
+	c.DropIf(func(access billing.Access) bool { return erased[string(access.Tag[:])] })
 }
 
 // recent is an account for a check: from memory, unless something has fallen due.
@@ -77,7 +72,7 @@ func (e *Engine) recent(ctx context.Context, c Caller, name string) (*billing.Ac
 		return nil, fault.Missing("account", name)
 	}
 	if access.Stale(e.Now()) {
-		defer e.accounts.Invalidate(id)
+		defer e.accounts.Drop(id)
 		return e.caughtUpQuickly(ctx, id)
 	}
 	return a, nil
@@ -101,16 +96,15 @@ func (e *Engine) access(ctx context.Context, id string) (billing.Access, error) 
 		}
 		return access, err
 	}
-	if access, ok := e.accounts.GetIfPresent(id); ok {
+	if access, ok := e.accounts.Get(id); ok {
 		e.accounts.hits.Add(1)
 		return access, nil
 	}
 	e.accounts.misses.Add(1)
 	wiped := e.accounts.wiped.Load()
-	// The id may be part of a request's text, which the entry must not keep alive.
-	access, err := e.accounts.Get(context.WithoutCancel(ctx), strings.Clone(id), otter.LoaderFunc[string, billing.Access](e.load))
+	access, err := e.accounts.Load(ctx, id, e.load)
 	if e.accounts.wiped.Load() != wiped {
-		e.accounts.Invalidate(id)
+		e.accounts.Drop(id)
 	}
 	return access, err
 }

@@ -3,16 +3,9 @@ package engine
 import (
 	"context"
 
-	"github.com/maypok86/otter/v2"
-
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/catalog"
 )
-
-// newPlansCache holds the plans that each partner may sell, for refused checks.
-func newPlansCache() *otter.Cache[string, []string] {
-	return otter.Must(&otter.Options[string, []string]{MaximumSize: 10_000, ExpiryCalculator: otter.ExpiryWriting[string, []string](staleness)})
-}
 
 // Check says whether an account may use a feature and, if not, which price would let it. It answers from memory.
 func (e *Engine) Check(ctx context.Context, c Caller, account string, need billing.Need) (billing.Entitlement, error) {
@@ -64,11 +57,8 @@ func (e *Engine) check(ctx context.Context, c Caller, account string, need billi
 }
 
 func (e *Engine) plansOf(ctx context.Context, partner string) ([]string, error) {
-	if plans, ok := e.partnerPlans.GetIfPresent(partner); ok {
-		return plans, nil
-	}
-	return e.partnerPlans.Get(context.WithoutCancel(ctx), partner, otter.LoaderFunc[string, []string](func(ctx context.Context, id string) ([]string, error) {
+	return e.partnerPlans.Load(ctx, partner, func(ctx context.Context, id string) ([]string, error) {
 		stored, err := e.store.Partner(ctx, id)
 		return stored.Plans, err
-	}))
+	})
 }

@@ -10,13 +10,13 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/maypok86/otter/v2"
 	"golang.org/x/sync/singleflight"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/calendar"
 	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/memo"
 	"github.com/regrade/regrade/internal/pay"
 	"github.com/regrade/regrade/internal/store"
 	"github.com/regrade/regrade/internal/webhook"
@@ -47,14 +47,14 @@ type Engine struct {
 	publishing   sync.Mutex
 	accounts     *accessCache
 	contact      *contact
-	keys         *otter.Cache[string, store.Key]
-	partnerPlans *otter.Cache[string, []string]
+	keys         memo.Cache[store.Key] // they expire even on SQLite, where the command line may write beside the server
+	partnerPlans memo.Cache[[]string]  // that each may sell, for refused checks
 	moving       sync.Mutex
 	uploading    sync.Mutex
 	changing     turns
 	visiting     turns
 	sweeping     sync.Mutex
-	unmade       *otter.Cache[string, time.Time] // when the sweep first saw each call that another node may be making
+	unmade       memo.Cache[time.Time] // when the sweep first saw each call that another node may be making
 	collectors   []billing.Collector
 	calls        singleflight.Group
 
@@ -74,8 +74,10 @@ func New(ctx context.Context, s *store.Store, config Config) (*Engine, error) {
 	if err != nil {
 		return nil, err
 	}
-	e := &Engine{config: config, store: s, identity: identity, accounts: newAccessCache(), contact: newContact(!s.Shared()), unmade: newUnmadeCache(),
-		keys: newKeyCache(), partnerPlans: newPlansCache()}
+	brief := memo.Options{Size: 10_000, Lifetime: staleness}
+	e := &Engine{config: config, store: s, identity: identity, accounts: newAccessCache(), contact: newContact(!s.Shared()),
+		unmade: memo.New[time.Time](memo.Options{Size: 10_000, Lifetime: 10 * callGrace}),
+		keys:   memo.New[store.Key](brief), partnerPlans: memo.New[[]string](brief)}
 	for _, provider := range config.Providers {
 		e.collectors = append(e.collectors, provider)
 	}
@@ -85,10 +87,10 @@ func New(ctx context.Context, s *store.Store, config Config) (*Engine, error) {
 
 // Close stops the caches. It does not close the store.
 func (e *Engine) Close() {
-	e.accounts.StopAllGoroutines()
-	e.keys.StopAllGoroutines()
-	e.unmade.StopAllGoroutines()
-	e.partnerPlans.StopAllGoroutines()
+	e.accounts.Close()
+	e.keys.Close()
+	e.unmade.Close()
+	e.partnerPlans.Close()
 }
 
 // Sandbox reports whether the database is a sandbox.

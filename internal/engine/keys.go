@@ -100,7 +100,7 @@ func (e *Engine) RotateKey(ctx context.Context, c Caller, id, secret string, ove
 		made, err := e.issueKey(ctx, s, c, KeyRequest{Role(old.Role), old.Partner, old.Name, secret})
 		s.UpdateKey(old)
 		s.emit(KeyRotated, map[string]any{"key": id, "successor": made.Key.ID, "expires_at": s.now.Add(overlap)})
-		s.OnCommit(e.keys.InvalidateAll)
+		s.OnCommit(e.keys.DropAll)
 		return made, err
 	})
 	if err != nil {
@@ -191,7 +191,7 @@ func (e *Engine) RevokeKey(ctx context.Context, c Caller, id string) error {
 			key.RevokedAt = &s.now
 			s.UpdateKey(key)
 			s.emit(KeyRevoked, map[string]any{"key": key.ID})
-			s.OnCommit(e.keys.InvalidateAll)
+			s.OnCommit(e.keys.DropAll)
 		}
 		return struct{}{}, missing(err, "key", id)
 	})

@@ -38,7 +38,7 @@ func (e *Engine) PutPartner(ctx context.Context, c Caller, p store.Partner) (Sav
 			return saved, err
 		}
 		s.SavePartner(saved.Partner)
-		s.OnCommit(func() { e.partnerPlans.Invalidate(p.ID) })
+		s.OnCommit(func() { e.partnerPlans.Drop(p.ID) })
 		s.emit(PartnerUpdated, map[string]any{"partner": p.ID, "name": p.Name, "plans": p.Plans, "credit_packages": p.CreditPackages, "charged": p.Payer != nil})
 		return saved, nil
 	})

@@ -8,7 +8,6 @@ import (
 	"sync"
 	"time"
 
-	"github.com/maypok86/otter/v2"
 	"golang.org/x/sync/errgroup"
 
 	"github.com/regrade/regrade/internal/billing"
@@ -113,14 +112,9 @@ func (e *Engine) background() *errgroup.Group {
 	return &group
 }
 
-func newUnmadeCache() *otter.Cache[string, time.Time] {
-	return otter.Must(&otter.Options[string, time.Time]{MaximumSize: 10_000, ExpiryCalculator: otter.ExpiryWriting[string, time.Time](10 * callGrace)})
-}
-
 // mayBeInFlight reports whether another node may still be making a call. Making it twice is safe, but would show the payment as processing.
 func (e *Engine) mayBeInFlight(key string) bool {
-	seen, _ := e.unmade.SetIfAbsent(key, time.Now())
-	return time.Since(seen) < callGrace
+	return time.Since(e.unmade.Ensure(key, time.Now)) < callGrace
 }
 
 func (e *Engine) prune(ctx context.Context) error {

@@ -7,10 +7,10 @@ import (
 	"net/netip"
 	"time"
 
-	"github.com/maypok86/otter/v2"
 	"golang.org/x/time/rate"
 
 	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/memo"
 )
 
 // remembered bounds the memory that one Limiter takes, at about 20 MiB.
@@ -23,20 +23,20 @@ var ErrTooMany = fault.New(fault.Busy, "too_many_attempts", "There have been too
 type Limiter struct {
 	burst   int
 	every   time.Duration
-	buckets *otter.Cache[string, *rate.Limiter]
+	buckets memo.Cache[*rate.Limiter]
 }
 
 // New makes a Limiter.
 func New(burst int, every time.Duration) *Limiter {
-	untilFull := otter.ExpiryAccessing[string, *rate.Limiter](time.Duration(burst) * every)
-	return &Limiter{burst, every, otter.Must(&otter.Options[string, *rate.Limiter]{MaximumSize: remembered, ExpiryCalculator: untilFull})}
+	untilFull := time.Duration(burst) * every
+	return &Limiter{burst, every, memo.New[*rate.Limiter](memo.Options{Size: remembered, Lifetime: untilFull, Sliding: true})}
 }
 
 // Take counts an attempt, or fails with ErrTooMany. Call forgive if the attempt
 // turns out not to count, as a right guess does not. Counting first keeps
 // simultaneous attempts within the limit too.
 func (l *Limiter) Take(key string) (forgive func(), err error) {
-	bucket, _ := l.buckets.ComputeIfAbsent(key, func() (*rate.Limiter, bool) { return rate.NewLimiter(rate.Every(l.every), l.burst), false })
+	bucket := l.buckets.Ensure(key, func() *rate.Limiter { return rate.NewLimiter(rate.Every(l.every), l.burst) })
 	now := time.Now()
 	attempt := bucket.ReserveN(now, 1)
 	forgive = func() { attempt.CancelAt(now) }
