@@ -22,6 +22,11 @@ const (
 	Chargebee Source = "chargebee"
 )
 
+// Title is the system's name as people write it.
+func (s Source) Title() string {
+	return map[Source]string{Regrade: "Regrade", Stripe: "Stripe", Chargebee: "Chargebee"}[s]
+}
+
 // otherNames are the headers that stand for a column where its own name is absent, best first.
 var otherNames = map[Source]map[string][]string{
 	Regrade: {

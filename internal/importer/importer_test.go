@@ -20,6 +20,7 @@ var shop = func() *catalog.Catalog {
 	if err := c.UnmarshalJSON([]byte(`{"coupons": [{"code": "TEN", "percent_off": 10, "duration": "repeating", "duration_months": 3}], "plans": [{"id": "pro", "prices": [
 		{"id": "pro", "currency": "USD", "amount": 4990, "interval_months": 1, "billing": "recurring", "seats": 5, "seat_amount": 800},
 		{"id": "yearly", "currency": "EUR", "amount": 120000, "interval_months": 12, "billing": "recurring", "seats": 5},
+		{"id": "dinar", "currency": "KWD", "amount": 12500, "interval_months": 1, "billing": "recurring", "seats": 5},
 		{"id": "yen", "currency": "JPY", "amount": 5000, "interval_months": 1, "billing": "one_time", "seats": 5}]}]}`)); err != nil {
 		panic(err)
 	}
@@ -122,7 +123,7 @@ func TestAmountsInEverySpelling(t *testing.T) {
 	for text, want := range map[string]money.Amount{
 		"pro;1234.5": 123450, "pro;1234,50": 123450, "pro;1,234.50": 123450, "pro;1.234,50": 123450, "pro;1\u202f234,50": 123450, "pro;1'234.50": 123450, "pro;1,00,000.00": 10000000,
 		"pro;$49.90": 4990, "pro;49.90 usd": 4990, "yearly;1.200,00 €": 120000, "pro;.5": 50, "pro;1.9900E+02": 19900, "pro;６５．９０": 6590, "yen;5,000": 5000, "yen;5.000": 5000,
-		"pro;1,200\nb;pro;9.50": 120000, "pro;1,200\nb;pro;9,50": 120,
+		"pro;1,200\nb;pro;9.50": 120000, "pro;1,200\nb;pro;9,50": 120, "dinar;12.500": 12500,
 	} {
 		if got := *one(t, file+text, Options{}).Running.Amount; got != want {
 			t.Errorf("%q is read as %d, want %d", text, got, want)
@@ -158,6 +159,7 @@ func TestEachFaultNamesItsLineItsColumnAsTheFileDoesAndItsCause(t *testing.T) {
 		t.Error(diff)
 	}
 	wantFault(t, "", Options{}, "file: is empty")
+	wantFault(t, "account,tax_note\na,"+strings.Repeat("x", 5000), Options{}, "line 2: tax_note: is too long")
 	wantFault(t, "who,email\na,a@a.example\n", Options{}, `no header names the column "account" (the row has "who, email")`)
 	wantFault(t, "account,Seats,seats\n", Options{}, "line 1: Seats: is the name of columns 2 and 3")
 	wantFault(t, "account\n", Options{Map: map[string]string{"a": "gold"}}, `map: "a" is mapped to "gold", which is no price`)

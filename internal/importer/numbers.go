@@ -83,7 +83,7 @@ func markShown(text string) DecimalMark {
 
 // parseNumber reads a number as a count of 10^-decimals, with the unit that
 // stands beside it. A mark of "" is not known: 1,200 is then a thousand and more
-// where nothing has decimals, and otherwise unsettled.
+// where nothing has decimals, 1.200 is one and a fifth where three are usual, and anything else is unsettled.
 func parseNumber(cell table.Cell, decimals int, mark DecimalMark) (n int64, unit string, err error) {
 	f, shown := figure{digits: cell.Text}, DecimalMark("")
 	if plain, ok := withoutExponent(cell); ok {
@@ -97,6 +97,8 @@ func parseNumber(cell table.Cell, decimals int, mark DecimalMark) (n int64, unit
 	case shown != "":
 		mark = shown
 	case mark != "" || !spellings[DecimalPoint].MatchString(f.digits):
+	case decimals >= 3 && strings.Contains(f.digits, "."):
+		mark = DecimalPoint
 	case decimals > 0:
 		return 0, "", unsettled{fmt.Errorf("%s may have decimals or thousands, and the file does not settle which; say so with --decimal point or comma (decimal= in the API)",
 			quote(cell.Text)), AmbiguousNumber}

@@ -42,7 +42,13 @@ type rowReader struct {
 	named bool          // by a column of its own, not by parts
 }
 
+// maxText is more bytes than any field may have. It bounds the rows that wait in memory for their own checks.
+const maxText = 4096
+
 func (r *rowReader) text() (string, error) {
+	if len(r.cell.Text) > maxText {
+		return "", errors.New("is too long")
+	}
 	if strings.ContainsRune(r.cell.Text, 0) {
 		return "", errors.New("must not hold a NUL character")
 	}
