@@ -118,8 +118,7 @@ func (c *importCommand) print(r *engine.ImportReport) (err error) {
 }
 
 func printReport(r *engine.ImportReport) {
-	source := map[string]string{"regrade": "Regrade", "stripe": "Stripe", "chargebee": "Chargebee"}[string(r.Source)]
-	fmt.Printf("Read %s in %s's columns.\n", plural(r.Rows, "row"), source)
+	fmt.Printf("Read %s in %s's columns.\n", plural(r.Rows, "row"), r.Source.Title())
 	if len(r.IgnoredColumns) > 0 {
 		fmt.Printf("Ignored columns: %s\n", printable(strings.Join(r.IgnoredColumns, ", ")))
 	}

@@ -5,7 +5,6 @@ import (
 	"net/http"
 	"reflect"
 	"strings"
-	"time"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/engine"
@@ -56,9 +55,6 @@ func (q *ImportQuery) request() (engine.ImportRequest, error) {
 	return request, nil
 }
 
-// progressEvery paces the lines of progress, which also keep a proxy from giving up on the answer.
-const progressEvery = 250 * time.Millisecond
-
 func (h handlers) importFile(ctx context.Context, c engine.Caller, q *ImportQuery, s *rest.Stream) error {
 	request, err := q.request()
 	if err != nil {
@@ -74,16 +70,8 @@ func (h handlers) importFile(ctx context.Context, c engine.Caller, q *ImportQuer
 	}
 	defer upload.Close()
 
-	pace, phase := time.NewTicker(progressEvery), ""
-	defer pace.Stop()
 	report, err := h.engine.Import(ctx, c, upload, request, func(p engine.ImportProgress) {
-		due := p.Phase != phase
-		select {
-		case <-pace.C:
-			due = true
-		default:
-		}
-		if phase = p.Phase; due && q.Progress {
+		if q.Progress {
 			_ = s.Line("progress", p) // a caller that has gone ends ctx
 		}
 	})

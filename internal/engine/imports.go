@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"strings"
+	"time"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/catalog"
@@ -46,13 +47,28 @@ func (e *Engine) Import(ctx context.Context, c Caller, upload *Upload, request I
 		c.IdempotencyKey = ""
 	}
 	return once(ctx, e, c, "import", []any{upload.sum, request}, func(c Caller) (ImportReport, error) {
-		run := importing{e: e, request: request, caller: c, catalog: e.shared.Load().catalog, partners: map[string]bool{}, progress: progress, linker: e.linker()}
+		run := importing{e: e, request: request, caller: c, catalog: e.shared.Load().catalog, partners: map[string]bool{}, progress: paced(progress), linker: e.linker()}
 		report, err := run.all(ctx, upload)
 		if report.Refused {
 			err = fault.BadInput(report.Errors...)
 		}
 		return report, err
 	})
+}
+
+// progressEvery is often enough to keep a proxy from giving up on an answer that is made of progress.
+const progressEvery = 250 * time.Millisecond
+
+// paced lets through the start of each phase, and then one report at a time.
+func paced(progress func(ImportProgress)) func(ImportProgress) {
+	var phase string
+	var last time.Time
+	return func(p ImportProgress) {
+		if p.Phase != phase || time.Since(last) >= progressEvery {
+			phase, last = p.Phase, time.Now()
+			progress(p)
+		}
+	}
 }
 
 // importing is one import under way.

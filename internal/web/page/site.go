@@ -21,6 +21,8 @@ var (
 type Site struct {
 	// MaxForm is the largest form, in bytes, that routes added from now on accept.
 	MaxForm int64
+	// Uploads leaves a body of bare bytes, on routes added from now on, for the handler to read and to bound.
+	Uploads bool
 
 	mux     *rest.Mux
 	engine  *engine.Engine
@@ -95,7 +97,7 @@ func (s Site) admit(w http.ResponseWriter, r *http.Request) error {
 	if s.origins.Check(r) != nil {
 		return fault.New(fault.Forbidden, "cross_origin", "The form was sent from another site, so nothing was done.")
 	}
-	if r.Method != http.MethodPost {
+	if r.Method != http.MethodPost || s.Uploads && r.Header.Get("Content-Type") == "application/octet-stream" {
 		return nil
 	}
 	r.Body = http.MaxBytesReader(w, r.Body, s.MaxForm)
