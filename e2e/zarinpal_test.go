@@ -102,6 +102,11 @@ func TestZarinpalRefunds(t *testing.T) {
 			s.wait(aDay)
 			s.hasNotes(`[{"status": "issued", "at_provider": true, "total": %d}]`, s.price)
 		}},
+		{"a reversal that is refused for having been made has succeeded", nil, func(s *till) {
+			s.buy("basic")
+			s.at.Refund(s.price)
+			s.refund(`{}`).is(201).has(`{"status": "issued"}`)
+		}},
 		{"money verified for an invoice that was voided meanwhile is reversed", nil, func(s *till) {
 			s.verifiedTooLate()
 			s.payment().has(`{"status": "refunded", "attempts": [{"surplus": "late", "amount_kept": 0}]}`)
