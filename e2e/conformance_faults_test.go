@@ -112,7 +112,9 @@ func (s *till) killDuring(op standin.Op, method, path, body string) {
 	}(s.client)
 	eventually(s.t, "the provider has the request", func() bool { return s.at.Struck() > 0 })
 	s.kill()
-	<-cutOff
+	if <-cutOff == nil {
+		s.t.Error("the request was answered before the server was killed")
+	}
 	s.at.Heal()
 	s.at.ForgetKeys()
 	s.at.Notices()

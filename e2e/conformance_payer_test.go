@@ -59,9 +59,9 @@ func (s *till) comeBack(back string) string {
 }
 
 // visit follows a link to the provider and back.
-func (s *till) visit(link string, act standin.Act) string {
+func (s *till) visit(link string, act standin.Act) {
 	s.t.Helper()
-	return s.comeBack(s.act(s.page(link), act))
+	s.comeBack(s.act(s.page(link), act))
 }
 
 // buy pays for a price by link, which saves the method if the provider can.

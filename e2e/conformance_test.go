@@ -49,10 +49,10 @@ func both(a, b func(standin.Facts) bool) func(standin.Facts) bool {
 }
 
 // conform runs the cases against every provider, on a sandbox on each database.
-func conform(t *testing.T, sales []sale, args ...string) {
+func conform(t *testing.T, sales []sale) {
 	t.Helper()
 	forProviders(t, func(t *testing.T, name string) {
-		pgtest.Both(t, func(t *testing.T, location string) { sellAll(t, location, name, sales, args) })
+		pgtest.Both(t, func(t *testing.T, location string) { sellAll(t, location, name, sales, nil) })
 	})
 }
 

@@ -22,7 +22,7 @@ const (
 	StripeKey           = "sk_test_standin4eC39HqLy"
 	StripeLiveKey       = "sk_live_standin7dpT1zdar"
 	stripeOldSecret     = "whsec_standinFormerSecret"
-	StripeWebhookSecret = "whsec_standinCurrentSecret"
+	StripeWebhookSecret = "whsec_standinCurrentSecret" //nolint:gosec // it signs for the stand-in only
 )
 
 // stripePage is shorter than any that the adapter asks for, so that lists have to be paged.
