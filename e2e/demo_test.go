@@ -39,7 +39,7 @@ func TestTheDemoOpensOntoAFullConsole(t *testing.T) {
 
 	mrr := report.number("currencies.0.mrr")
 	b.visit(printed("Console")).shows("demo-overview", fmt.Sprintf("Monthly recurring revenue $%d,%03d.%02d", mrr/100_000, mrr/100%1000, mrr%100), "May 2026")
-	picture("console", 880)
+	picture("console", 904)
 	b.press("See who").press("Hooli").shows("demo-account", "is unpaid")
 	b.press("Accounts").shows("demo-accounts", "Acme", "Older").press("Acme").press("Change plan").pick("price", "pro-monthly").press("Get a quote").says("Confirm and bill $19.95")
 	picture("quote", 560)

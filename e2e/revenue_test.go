@@ -9,7 +9,7 @@ import (
 )
 
 func TestRevenueIsDatedAtItsOwnTimeAcrossAJumpOfTheClock(t *testing.T) {
-	onBoth(t, func(t *testing.T, s *server) {
+	onBoth(t, func(_ *testing.T, s *server) {
 		s.get("/api/v1/revenue").is(200).equals(`{"currencies": []}`)
 		s.customer("yearly", "pro-yearly")     // 49900 ÷ 12 = 4158
 		s.customer("lifetime", "pro-lifetime") // nothing
@@ -118,5 +118,21 @@ func TestRevenueEqualsASumOverTheAccounts(t *testing.T) {
 			t.Errorf("the history ends at %v, which leaves a currency untested", last)
 		}
 		s.get(fmt.Sprint("/api/v1/revenue?recount=true&months=", months)).equals(report.body)
+	})
+}
+
+func TestImportedRevenueIsNotCountedAsNew(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		s.customer("known", "")
+		s.imports("", "account,price,period_start,period_end\nknown,basic-monthly,2027-03-20,2027-04-20\nyearly,pro-yearly,2026-09-01,2027-09-01\nfree,,,\n").is(200)
+		s.on("2027-05-02")
+		report := s.get("/api/v1/revenue?months=2").has(`{"currencies": [{"mrr": 5158,
+			"months": [{"opening": 0, "new": 0, "imported": 5158}, {"opening": 5158, "new": 0, "imported": 0}],
+			"plans": [{"plan": "pro", "accounts": 1}, {"plan": "basic", "accounts": 1}, {"plan": "free", "accounts": 1}]}]}`)
+		s.get("/api/v1/revenue?months=2&recount=true").equals(report.body)
+		admin := s.operator(adminKey)
+		admin.get("/console").says(">Imported</th>").says("$51.58")
+		admin.get("/console/accounts/known").says("Imported on Basic at $10.00")
+		admin.get("/console/accounts/known/change?price=pro-monthly").says(`value="external" selected`)
 	})
 }

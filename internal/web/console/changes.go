@@ -15,8 +15,8 @@ var (
 	cancelPage = kit.Page("cancel.html")
 
 	timings = options("", "As the rules say", string(billing.Now), "Now", string(billing.PeriodEnd), "When the period ends")
-	payings = options(string(billing.PayAuto), "Charge the saved method, or else make a link", string(billing.PayByLink), "Make a link for the customer",
-		string(billing.PayExternal), "It is paid outside Regrade, renewals too")
+	payings = options(string(billing.PayAuto), "Saved method, or else a link", string(billing.PayByLink), "A link for the customer",
+		string(billing.PayExternal), "Outside Regrade, renewals too")
 )
 
 func (h handlers) changeRoutes() {
