@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
 	"strings"
 	"sync"
 	"testing"
@@ -56,7 +57,7 @@ func openBrowser(t *testing.T) browser {
 		t.Fatal(err)
 	}
 	options := []chromedp.ExecAllocatorOption{chromedp.ExecPath(path), chromedp.UserDataDir(profile), chromedp.Flag("no-sandbox", os.Geteuid() == 0)}
-	for _, flag := range []string{"headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update", "disable-sync"} {
+	for _, flag := range []string{"headless", "disable-gpu", "disable-quic", "no-first-run", "disable-background-networking", "disable-component-update", "disable-sync", "disable-back-forward-cache"} {
 		options = append(options, chromedp.Flag(flag, true))
 	}
 	options = append(options, chromedp.Flag("host-resolver-rules", "MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"), chromedp.Flag("no-proxy-server", true), chromedp.Flag("hide-scrollbars", true))
@@ -77,6 +78,8 @@ func openBrowser(t *testing.T) browser {
 
 const phoneWidth, desktopWidth = 375, 1280
 
+var refusingStatus = regexp.MustCompile(`status of (4\d\d|503)`)
+
 // watchConsole fails the test on an exception, a logged error, or anything that the content security policy blocks.
 func (b browser) watchConsole() {
 	var mu sync.Mutex
@@ -93,7 +96,7 @@ func (b browser) watchConsole() {
 			}
 		case *log.EventEntryAdded:
 			// Chromium logs the status of a page that refuses something, which is no fault of the page's.
-			refused := e.Entry.Source == "network" && strings.Contains(e.Entry.Text, "status of 4") && !strings.HasSuffix(e.Entry.URL, ".js")
+			refused := e.Entry.Source == "network" && refusingStatus.MatchString(e.Entry.Text) && !strings.HasSuffix(e.Entry.URL, ".js")
 			if e.Entry.Level == "error" && !refused {
 				errs = append(errs, e.Entry.URL+": "+e.Entry.Text)
 			}
@@ -200,8 +203,10 @@ func (b browser) click(label string) browser {
 // press clicks a button or link, and waits for the next page.
 func (b browser) press(label string) browser {
 	b.t.Helper()
-	if _, err := chromedp.RunResponse(b.ctx, chromedp.Click(chromedp.JSPath(b.labelled(label)))); err != nil {
-		b.t.Fatal(err)
+	ctx, giveUp := context.WithTimeout(b.ctx, 2*time.Minute)
+	defer giveUp()
+	if _, err := chromedp.RunResponse(ctx, chromedp.Click(chromedp.JSPath(b.labelled(label)))); err != nil {
+		b.t.Fatalf("pressing %q: %v", label, err)
 	}
 	return b
 }

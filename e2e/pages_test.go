@@ -1,16 +1,24 @@
 package e2e
 
 import (
-	"net/url"
+	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/chromedp/chromedp"
+
+	"github.com/regrade/regrade/internal/pay/standin"
 )
 
 func TestPagesInABrowser(t *testing.T) {
 	s, b := browse(t)
-	s.put("/api/v1/catalog", shop).is(200)
-	for _, visit := range []func(*server, browser){payByLink, followEndedLinks, checkOut, openThePortal, readHostileNames} {
+	b.visit(s.url+"/pricing").shows("pricing-empty", "No plans are on sale yet")
+	s.openStorefront()
+	for _, visit := range []func(*server, browser){readThePricingTable, buyFromTheEmbeddedTable, checkOutTwice, payByLink, followEndedLinks, readHostileNames} {
 		visit(s, b)
+	}
+	for _, name := range standin.Names() {
+		payAtAProvider(openTill(t, filepath.Join(t.TempDir(), "regrade.db"), []string{name}), b)
 	}
 }
 
@@ -24,103 +32,101 @@ func (s *server) portalLink(id string) string {
 	return s.post(account(id, "portal-links"), `{}`).is(201).text("url")
 }
 
+// back goes so many pages back, and the browser asks for that page again.
+func (b browser) back(steps int) browser {
+	b.t.Helper()
+	history, err := chromedp.Run(b.ctx, chromedp.NavigationEntries())
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	b.do(chromedp.NavigateToHistoryEntry(history.Entries[int(history.CurrentIndex)-steps].ID))
+	return b
+}
+
+func checkOutTwice(s *server, b browser) {
+	b.visit(s.url + "/checkout/basic-monthly?email=billing@hooli.example&coupon=ONLYONE").press("Continue to payment").says("Pay $5.00")
+	b.back(1).press("Continue to payment").press("Pay $5.00").says("Paid. Thank you.")
+	b.back(2).press("Continue to payment").says("Paid. Thank you.", "!Pay $")
+	s.get("/api/v1/accounts?email=billing@hooli.example").has(`{"items": [{"subscription": {"price": "basic-monthly"}}]}`)
+
+	b.visit(s.url+"/checkout/pro-monthly?email=billing@umbrella.example").press("Try it free for 14 days").
+		shows("pay-trial", "You pay nothing today, then $49.90 from 15 April 2027.").press("Start the trial").says("Confirmed")
+	s.get("/api/v1/accounts?email=billing@umbrella.example").has(`{"items": [{"subscription": {"status": "trialing"}}]}`)
+	b.visit(s.url+"/checkout/vip-monthly").shows("checkout-unknown", "This plan is not on sale.", "!VIP")
+}
+
 func payByLink(s *server, b browser) {
 	s.customer("acme", "basic-monthly")
 	s.put(account("acme"), `{"name": "Acme"}`).is(200)
 	s.on("2027-04-16")
 	b.visit(s.paymentLink("acme", `"price": "pro-monthly"`)).
-		shows("pay", "Acme", "Unused time on Basic -$5.00", "Remaining time on Pro $24.95", "Amount due $19.95", "Then $49.90 from 1 May 2027.")
+		shows("pay", "Acme", "Unused time on Basic -$5.00", "Remaining time on Pro $24.95", "Total $19.95", "You pay $19.95 today, then $49.90 from 1 May 2027.")
 	b.press("Decline").shows("pay-declined", "The payment was declined")
 	s.get(account("acme")).has(`{"subscription": {"price": "basic-monthly"}}`)
-	b.press("Pay $19.95").shows("pay-paid", "Paid. Thank you.", "!Decline", "!declined")
+	b.press("Pay $19.95").shows("pay-paid", "Paid. Thank you.", "View the invoice", "!Decline", "!declined", "!Back to billing")
 	s.get(account("acme")).has(`{"subscription": {"price": "pro-monthly"}}`)
 
-	b.visit(s.paymentLink("acme", `"credit_packs": 2`)).shows("pay-credits", "Extra credits", "2000 extra credits $10.00", "!Then")
+	b.visit(s.paymentLink("acme", `"credit_packs": 2`)).says("Extra credits", "2000 extra credits $10.00", "!then")
 
-	b.visit(s.paymentLink("acme", `"price": "basic-monthly"`)).shows("confirm", "Nothing to pay now.", "Changes to Basic on 1 May 2027.")
+	b.visit(s.paymentLink("acme", `"price": "basic-monthly"`)).says("You pay nothing today. You move to Basic with 3 seats on 1 May 2027, and pay $10.00 from then.")
 	s.get(account("acme")).has(`{"subscription": {"scheduled": null}}`)
-	b.press("Confirm").shows("confirmed", "Confirmed.")
+	b.press("Confirm").says("Confirmed")
 	s.get(account("acme")).has(`{"subscription": {"scheduled": {"price": "basic-monthly"}}}`)
 
 	s.put(account("returns"), `{}`).is(201)
 	change := s.change("returns", `{"price": "pro-monthly", "return_url": "%s/?change={change}"}`, s.url)
-	b.visit(change.text("payment_url")).press("Start a slow payment").shows("pay-slow", "Your payment is under way.").press("Pay $49.90").shows("home", "Regrade")
+	b.visit(change.text("payment_url")).press("A slow payment").shows("pay-slow", "Your payment is under way", "!Pay $")
+	b.press("Check again").says("under way").press("Let it arrive").shows("home", "Regrade")
 	if got, want := b.evaluate("location.href + ' ' + document.referrer"), s.url+"/?change="+change.text("id")+" "; got != want {
 		s.t.Errorf("the address and referrer after paying are %q, want %q", got, want)
 	}
+}
+
+// payAtAProvider is on a live server, where the browser must be let out to the provider with no referrer, or our origin if it needs one.
+func payAtAProvider(s *till, b browser) {
+	s.newAccount()
+	button := b.visit(s.url+s.order("basic")).says("!Sandbox", "!Decline").evaluate("document.querySelector('[name=provider]').innerText")
+	s.despite(standin.Starting, standin.FailsBefore, func() { b.press(button).shows("pay-"+s.at.Name+"-down", "Nothing is lost", "Pay with") })
+	page := b.press(button).evaluate("location.href")
+	if s.at.Name == "zarinpal" { // whose stand-in pays at once, but only for a browser that says where it came from
+		b.says("Paid. Thank you.")
+		s.isOn("basic")
+		return
+	}
+	if referrer := b.evaluate("document.referrer"); !strings.HasPrefix(page, s.at.URL+"/") || referrer != "" {
+		s.t.Fatalf("%s led to %s with the referrer %q", button, page, referrer)
+	}
+	back := s.act(page, standin.Pays)
+	s.despite(standin.Any, standin.FailsBefore, func() {
+		if text := b.visit(back).evaluate("document.body.innerText"); !strings.Contains(text, "do not pay again") && !strings.Contains(text, "under way") {
+			s.t.Errorf("back from %s, which does not answer, the payer reads: %s", s.at.Name, text)
+		}
+	})
+	b.press("Check again").says("Paid. Thank you.")
+	s.isOn("basic")
 }
 
 func followEndedLinks(s *server, b browser) {
 	s.customer("late", "")
 	replaced := s.paymentLink("late", `"price": "basic-monthly"`)
 	link := s.paymentLink("late", `"price": "pro-monthly"`)
-	b.visit(replaced).shows("pay-void", "no longer valid", "!Pay $", "!Amount due").visit(link)
+	b.visit(replaced).says("no longer valid", "!Pay $", "!You pay").visit(link)
 	s.on("2027-04-17")
-	b.press("Pay $49.90").shows("pay-expired", "This link has expired, and nothing was charged.", "!Pay $", "!Amount due")
+	b.press("Pay $49.90").shows("pay-expired", "This link has expired Nothing was charged.", "!Pay $", "!You pay")
 	payment := s.get(account("late", "payments")).has(`{"items": [{"status": "expired"}, {"status": "void"}]}`).text("items.0.id")
 	s.settle(payment, "paid")
-	b.visit(link).shows("pay-refunded", "so it is refunded", "!Amount due")
-	b.visit(link+"x").shows("pay-unknown", "There is no such payment link.")
-}
-
-func checkOut(s *server, b browser) {
-	b.visit(s.url+"/checkout/vip-monthly").shows("checkout-unknown", "This plan is not on sale.", "!VIP")
-	b.visit(s.url+"/checkout/pro-monthly").shows("checkout", "$49.90 every month", "5 included, then $8.00 each")
-	b.enter("email", "ann@acme.example").enter("seats", "7").enter("coupon", "NOPE").press("Continue").shows("checkout-refused", `The coupon "NOPE" does not exist.`)
-	s.get("/api/v1/accounts?email=ann@acme.example").has(`{"items": []}`)
-	b.enter("coupon", "launch25").press("Continue").shows("checkout-pay", "after $16.48 off", "Then $65.90 from 17 May 2027.").press("Pay $49.42").shows("checkout-paid", "Paid.")
-	s.get("/api/v1/accounts?email=ann@acme.example").has(`{"items": [{"subscription": {"price": "pro-monthly", "seats": 7, "amount": 4942}}]}`)
-
-	s.put("/api/v1/catalog", `{"plans": [{"id": "yen", "name": "Tokyo", "prices": [{"id": "yen", "currency": "JPY", "amount": 1000, "interval_months": 1}]}],
-		"coupons": [{"code": "YEN275", "amount_off": 275, "currency": "JPY", "duration": "once"}]}`).is(200)
-	b.visit(s.url+"/checkout/yen").enter("email", "bob@acme.example").enter("coupon", "YEN275").press("Continue").shows("pay-yen", "Pay ¥725")
-}
-
-func openThePortal(s *server, b browser) {
-	link := s.portalLink("acme")
-	b.visit(link).shows("portal", "Acme", "Changes to Basic on 1 May 2027.", "$49.90 every month", "$19.95 paid", "$10.00 paid")
-	s.card("acme", "declined")
-	s.on("2027-05-02")
-	b.visit(link).shows("portal-expired", "has expired", "!Acme")
-	b.visit(s.portalLink("acme")).shows("portal-past-due", "The plan ends on 15 May 2027", "$10.00 open")
-	b.press("Continue to payment").shows("pay-renewal", "Invoice").press("Pay $10.00")
-	s.get(account("acme")).has(`{"subscription": {"status": "active"}}`)
-
-	s.paymentLink("late", `"price": "pro-yearly"`)
-	b.visit(s.portalLink("late")).shows("portal-waiting", "Free", "A change is waiting for your payment.").press("Continue to payment").shows("pay-yearly", "Pay $499.00")
+	b.visit(link).says("so it is refunded", "!You pay")
+	b.visit(link + "x").says("There is no such payment link.")
 }
 
 func readHostileNames(s *server, b browser) {
 	const hostile = `</title><script>alert(1)</script><img src=x onerror="alert(2)">{{.}}`
 	long := strings.Repeat("W", 120)
-	s.put("/api/v1/catalog", `{"plans": [{"id": "odd", "name": %[1]q, "description": %[2]q, "widget": {"cta": %[1]q, "features": [{"text": %[1]q, "included": true}]},
+	s.put("/api/v1/catalog", `{"brand": {"name": %[1]q, "accent": "#ffff00"}, "tax": {"name": "<b>VAT", "percent": 7.5}, "plans": [{"id": "odd", "name": %[1]q, "description": %[2]q,
+		"widget": {"cta": %[1]q, "highlighted": true, "features": [{"text": %[1]q, "included": true}]},
 		"prices": [{"id": "odd/1", "currency": "USD", "amount": 123456789012, "interval_months": 3}]}]}`, hostile, long).is(200)
-	s.put(account("odd"), `{"name": %q}`, hostile+long).is(201)
-	b.visit(s.url+"/checkout/odd%2F1").shows("hostile-checkout", hostile)
-	b.visit(s.paymentLink("odd", `"price": "odd/1"`)).shows("hostile-pay", hostile+long).press("Pay $1,234,567,890.12")
+	s.put(account("odd"), `{"name": %q, "address": %[1]q}`, hostile+long).is(201)
+	b.visit(s.url+"/pricing").shows("hostile-pricing", hostile, "Quarterly").press(hostile).shows("hostile-checkout", hostile, "every 3 months")
+	b.visit(s.paymentLink("odd", `"price": "odd/1"`)).shows("hostile-pay", hostile+long, "<b>VAT 7.5% $92,592,591.76", "$1,234,567,890.12 plus tax").press("Pay $1,327,160,481.88")
 	b.visit(s.portalLink("odd")).shows("hostile-portal", hostile+long)
-}
-
-func TestABadFormIsExplainedAndMakesNoAccount(t *testing.T) {
-	onBoth(t, func(_ *testing.T, s *server) {
-		visitor := s.anonymous().with("Content-Type", "application/x-www-form-urlencoded")
-		for _, bad := range []struct {
-			form   string
-			status int
-			says   string
-		}{
-			{"email=ann", 422, "Email must be an address"},
-			{"email=a%00@acme.example", 422, "Email must be an address"},
-			{"email=a%FF@acme.example", 422, "Email must be an address"},
-			{"email=ann@acme.example&seats=-1", 422, "Seats must be from 0"},
-			{"email=ann@acme.example&seats=99999999999999999999", 422, "Seats must be a whole number"},
-			{"email=ann@acme.example&coupon=a%00%FF", 409, "does not exist"},
-			{"email=ann@acme.example&coupon=%zz", 422, "The form could not be read."},
-			{"email=ann@acme.example&coupon=" + strings.Repeat("x", 64<<10), 413, "The form is too large."},
-			{"email=" + url.QueryEscape(`"><script>`), 422, `value="&#34;&gt;&lt;script&gt;"`},
-		} {
-			visitor.post("/checkout/pro-monthly", bad.form).is(bad.status).says(bad.says)
-		}
-		s.get("/api/v1/accounts").has(`{"items": []}`)
-	})
 }

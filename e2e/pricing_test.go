@@ -60,7 +60,7 @@ func (s *server) openStorefront() {
 
 func readThePricingTable(s *server, b browser) {
 	b.visit(s.url+"/pricing").shows("pricing", "Northwind Cloud", "Free $0", "Basic For a first project. $10 per month Choose Basic 3 seats 100 credits every month Pro Recommended",
-		"$49.90 per month 5 seats included, then $8 each", "Get started", "Not included: Audit log", "Unlimited credits", "!VIP", "!Hidden", "!Retired", "!Tax")
+		"$49.90 per month 5 seats included, then $8 each 14-day free trial", "Get started", "Not included: Audit log", "Unlimited credits", "!VIP", "!Hidden", "!Retired", "!Tax")
 	if got := b.evaluate("getComputedStyle(document.querySelector('.primary')).backgroundColor"); got != "rgb(15, 118, 110)" {
 		s.t.Errorf("the highlighted button is %s, not the brand's accent", got)
 	}

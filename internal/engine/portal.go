@@ -8,6 +8,7 @@ import (
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/money"
 	"github.com/regrade/regrade/internal/store"
 )
 
@@ -37,38 +38,43 @@ func (e *Engine) PortalLink(ctx context.Context, c Caller, account string) (stri
 	return e.config.PublicURL + "/portal/" + e.PortalToken(a, time.Hour), e.Now().Add(time.Hour), nil
 }
 
-// Portal is what a customer sees of an account.
+// Portal is an account as its customer sees it, and what the customer can do with it.
 type Portal struct {
 	View
-	PlanName      string
-	ScheduledPlan string            // its name
-	Invoices      []billing.Invoice // the latest, without those that a partner pays
+	engine *Engine
+}
+
+var errPortalEnded = fault.New(fault.NotFound, "portal_not_found", "This link is not valid, or has expired. Open billing again from where you came to get a new one.")
+
+func (e *Engine) readPass(token string) (p pass, valid bool) {
+	valid = e.unseal("portal", token, &p) && e.Now().Unix() < p.Until
+	return p, valid
 }
 
 // OpenPortal reads the account behind a portal token.
 func (e *Engine) OpenPortal(ctx context.Context, token string) (Portal, error) {
-	ended := fault.New(fault.NotFound, "portal_not_found", "This link is not valid, or has expired. Ask for a new one.")
-	var p pass
-	if !e.unseal("portal", token, &p) || e.Now().Unix() >= p.Until {
-		return Portal{}, ended
+	p, valid := e.readPass(token)
+	if !valid {
+		return Portal{}, errPortalEnded
 	}
 	id, err := e.store.AccountID(ctx, p.Tag)
 	if errors.Is(err, store.ErrNotFound) {
-		return Portal{}, ended
+		return Portal{}, errPortalEnded
 	} else if err != nil {
 		return Portal{}, err
 	}
 	view, err := e.Account(ctx, visitor, id)
-	if err != nil {
-		return Portal{}, err
+	if fault.Is(err, fault.NotFound) {
+		err = errPortalEnded
 	}
-	portal := Portal{View: view, PlanName: e.planName(view.Plan())}
-	if s := view.Subscription; s != nil && s.Scheduled != nil {
-		portal.ScheduledPlan = e.planName(s.Scheduled.Target.Terms.Plan)
-	}
-	invoices, err := e.store.Invoices(ctx, id, store.Range{Limit: 24})
-	portal.Invoices = slices.DeleteFunc(invoices.Items, func(inv billing.Invoice) bool { return inv.Payer == billing.PartnerPays })
-	return portal, err
+	return Portal{view, e}, err
+}
+
+// OpensPayer reports whether a token opens the portal of the account that a payment belongs to.
+func (e *Engine) OpensPayer(token, payment string) bool {
+	p, valid := e.readPass(token)
+	tag, _ := billing.SplitID(payment)
+	return valid && p.Tag == tag
 }
 
 func (e *Engine) planName(id string) string {
@@ -76,4 +82,92 @@ func (e *Engine) planName(id string) string {
 		return plan.Name
 	}
 	return id
+}
+
+// PlanName is what the plan with this id is called.
+func (p Portal) PlanName(id string) string { return p.engine.planName(id) }
+
+// DefaultPlan is the name of the plan that an account falls back to, or "".
+func (p Portal) DefaultPlan() string {
+	c := p.engine.shared.Load().catalog
+	if offer, ok := c.Offer(c.DefaultPrice); ok {
+		return offer.Plan.Name
+	}
+	return ""
+}
+
+// PartnerPays reports whether a partner pays. What it pays is not its user's business.
+func (p Portal) PartnerPays() bool {
+	return p.Subscription != nil && p.Subscription.Payer == billing.PartnerPays
+}
+
+// Shelf is what is on sale to the account.
+func (p Portal) Shelf() billing.Shelf {
+	return billing.NewShelf(p.engine.shared.Load().catalog, p.Account, p.engine.Now())
+}
+
+// Invoices lists the account's invoices, without those that a partner pays.
+func (p Portal) Invoices(ctx context.Context, want store.Range) (store.Page[billing.Invoice], error) {
+	invoices, err := p.engine.store.Invoices(ctx, p.ID, want)
+	invoices.Items = slices.DeleteFunc(invoices.Items, func(inv billing.Invoice) bool { return inv.Payer == billing.PartnerPays })
+	return invoices, err
+}
+
+var errManaged = fault.New(fault.Conflict, string(billing.ManagedExternally), "Someone else pays for this plan, so it cannot be changed here. Ask them to change it.")
+
+// OwnPlan is an error unless the customer decides on the subscription and how it is paid.
+func (p Portal) OwnPlan() error {
+	if p.Managed() {
+		return errManaged
+	}
+	return nil
+}
+
+// EditDetails changes how invoices name the customer. A partner finds its users by their emails, so those stay its own to set.
+func (p Portal) EditDetails(ctx context.Context, email, legalName, address, taxID string) error {
+	if p.PartnerPays() {
+		return errManaged
+	}
+	profile := billing.Profile{LegalName: &legalName, Address: &address, TaxID: &taxID}
+	if p.Partner == "" {
+		profile.Email = &email
+	}
+	if err := checkProfile(profile); err != nil {
+		return err
+	}
+	_, err := manage(ctx, p.engine, visitor, p.ID, editing("edit details", profile, func(w *writing) error {
+		w.Update(profile)
+		return nil
+	}))
+	return err
+}
+
+// SavesMethods reports whether the customer can save a payment method.
+func (p Portal) SavesMethods() bool {
+	currency := p.methodCurrency()
+	return !p.Managed() && currency != "" && p.engine.SavesMethods(currency)
+}
+
+func (p Portal) methodCurrency() money.Currency {
+	if s := p.Subscription; s != nil {
+		return s.Terms.Currency
+	}
+	return p.Shelf().Board(nil, nil).Currency
+}
+
+// MethodLink is a link at which the customer replaces the payment method.
+func (p Portal) MethodLink(ctx context.Context) (string, error) {
+	if err := p.OwnPlan(); err != nil {
+		return "", err
+	}
+	link, err := p.engine.MethodLink(ctx, visitor, p.ID, MethodLinkRequest{Currency: p.methodCurrency()})
+	return link.URL, err
+}
+
+// RemoveMethod forgets the payment method.
+func (p Portal) RemoveMethod(ctx context.Context) error {
+	if err := p.OwnPlan(); err != nil {
+		return err
+	}
+	return p.engine.RemoveMethod(ctx, visitor, p.ID)
 }

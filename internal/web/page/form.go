@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"net/http"
 	"net/url"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/regrade/regrade/internal/rest"
 )
@@ -42,6 +44,27 @@ func (f *Form) Reject(name, message string) {
 		f.Errors = map[string]string{}
 	}
 	f.Errors[name] = cmp.Or(f.Errors[name], message)
+}
+
+// Number is a field's whole number, or nil if the field is empty. Anything else is rejected.
+func (f *Form) Number(name string) *int {
+	n, err := strconv.Atoi(f.Get(name))
+	if err == nil {
+		return &n
+	}
+	if f.Get(name) != "" {
+		f.Reject(name, "must be a whole number")
+	}
+	return nil
+}
+
+// Text is a field's value with plain line breaks. What a database cannot keep as text is rejected.
+func (f *Form) Text(name string) string {
+	text := strings.ReplaceAll(f.Get(name), "\r\n", "\n")
+	if !utf8.ValidString(text) || strings.ContainsRune(text, 0) {
+		f.Reject(name, "holds a character that cannot be saved")
+	}
+	return text
 }
 
 // Failed reports whether anything is wrong.

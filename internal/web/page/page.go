@@ -57,7 +57,6 @@ type Kit struct {
 	Public    bool // other sites may frame it and search engines list it, so it must hold no secret and no form
 	SendsAway bool // its forms may redirect to another site
 	Fetches   bool // its scripts may call this server
-	Frames    bool // it may frame this server's public pages
 }
 
 // Part is a piece of a page that one package lends to another.

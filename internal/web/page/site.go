@@ -59,6 +59,9 @@ func (s Site) Redirect(w http.ResponseWriter, r *http.Request, path string) {
 	http.Redirect(w, r, s.Path(path), http.StatusSeeOther)
 }
 
+// Secure reports whether the site is served over HTTPS, so that its cookies should be held to that.
+func (s Site) Secure() bool { return strings.HasPrefix(s.origin, "https:") }
+
 // Route adds a page's route. A POST reaches the handler only from this site,
 // and with its form parsed. The handler's error is shown as a page.
 func (s Site) Route(pattern string, handler func(http.ResponseWriter, *http.Request) error) {
@@ -144,9 +147,6 @@ func (s Site) policy(p Page, accentHash string) string {
 	}
 	if p.kit.Fetches {
 		policy += "; connect-src 'self'"
-	}
-	if p.kit.Frames {
-		policy += "; frame-src 'self'"
 	}
 	if !p.kit.Public {
 		policy += "; frame-ancestors 'none'"
