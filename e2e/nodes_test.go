@@ -223,7 +223,7 @@ func TestThreeNodesLoseAndRepeatNothingWhenOneDiesAndPostgreSQLCrashes(t *testin
 
 func TestNodesWorkThroughPgBouncer(t *testing.T) {
 	t.Parallel()
-	nodes := cluster(t, pgtest.Pooled(t, pgtest.Database(t)), 2)
+	nodes := cluster(t, pgtest.Pooled(t, pgtest.Database(t)), 3)
 	receiver := listen(t)
 	nodes[0].post("/api/v1/webhooks", `{"url": %q, "types": ["subscription.renewed"]}`, receiver.URL).is(201)
 	busyNodes(t, nodes, 1, func(c *crowd) {

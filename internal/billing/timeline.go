@@ -22,6 +22,9 @@ func (a *Account) DueAt() time.Time {
 // StaleAt is when the account stops being right to answer from as it is, or zero
 // if it never does. One that waits for a charge is as right as it can be without the provider.
 func (a *Account) StaleAt() time.Time {
+	if a.Vacating() {
+		return a.ErasedAt
+	}
 	if slices.ContainsFunc(a.Calls, Call.stopsTime) {
 		return time.Time{}
 	}

@@ -2,7 +2,6 @@ package engine
 
 import (
 	"context"
-	"errors"
 	"strings"
 	"sync/atomic"
 	"time"
@@ -10,14 +9,18 @@ import (
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/memo"
+	"github.com/regrade/regrade/internal/pay"
 	"github.com/regrade/regrade/internal/store"
 )
 
 // cachedAccounts bounds the memory that checks use, at about 200 bytes an account.
 const cachedAccounts = 250_000
 
-// checkPatience is how long the check that finds a renewal due waits for its charge. Later ones do not wait at all.
-const checkPatience = time.Second
+// The check that finds a renewal due waits a little for its charge, unless many are waiting already. Later ones do not wait at all.
+const (
+	checkPatience = time.Second
+	maxHurried    = 16
+)
 
 // accessCache holds what checks need of the accounts in use. An entry stays
 // until a write makes it wrong: this node's as it commits, another's with the news.
@@ -91,9 +94,6 @@ func (e *Engine) access(ctx context.Context, id string) (billing.Access, error) 
 		if err == nil {
 			err = e.refresh(ctx)
 		}
-		if errors.Is(err, context.DeadlineExceeded) {
-			err = store.ErrUnavailable
-		}
 		return access, err
 	}
 	if access, ok := e.accounts.Get(id); ok {
@@ -117,16 +117,28 @@ func (e *Engine) load(ctx context.Context, id string) (billing.Access, error) {
 	return a.Access(), nil
 }
 
+// hurry makes an account's charge ahead of the sweep.
+func (e *Engine) hurry(ctx context.Context, id string) {
+	if e.hurried.Add(1) > maxHurried {
+		e.hurried.Add(-1)
+		return
+	}
+	select {
+	case <-e.aside(pay.Background(ctx), "catching up", func(ctx context.Context) error {
+		defer e.hurried.Add(-1)
+		return e.catchUp(ctx, id)
+	}):
+	case <-time.After(checkPatience):
+	}
+}
+
 func (e *Engine) caughtUpQuickly(ctx context.Context, id string) (*billing.Account, error) {
 	if _, err := write(ctx, e, system, id, operation[struct{}]{external: id, calls: noCalls}); err != nil {
 		return nil, err
 	}
 	a, err := e.store.Account(ctx, id)
 	if err == nil && isDue(a.DueAt(), e.Now()) {
-		select {
-		case <-e.aside(ctx, "catching up", func(ctx context.Context) error { return e.catchUp(ctx, id) }):
-		case <-time.After(checkPatience):
-		}
+		e.hurry(ctx, id)
 		a, err = e.store.Account(ctx, id)
 	}
 	return a, missing(err, "account", id)

@@ -44,6 +44,8 @@ type Engine struct {
 	identity store.Identity
 
 	shared       atomic.Pointer[shared]
+	newest       atomic.Pointer[shared] // that has been read, which may be ahead of what is adopted
+	reading      sync.Mutex
 	publishing   sync.Mutex
 	accounts     *accessCache
 	contact      *contact
@@ -58,6 +60,7 @@ type Engine struct {
 	collectors   []billing.Collector
 	calls        singleflight.Group
 
+	hurried                    atomic.Int64
 	declines, providerFailures atomic.Int64
 }
 
@@ -125,7 +128,9 @@ func (e *Engine) adopt(ctx context.Context, before *shared, settings store.Setti
 	if settings == before.Settings {
 		return nil
 	}
-	next, err := before.at(ctx, e.store.Reader, settings)
+	e.reading.Lock() // one read serves all who find the same difference
+	defer e.reading.Unlock()
+	next, err := e.sharedAt(ctx, e.store.Reader, settings)
 	if err != nil {
 		return err
 	}
@@ -146,10 +151,14 @@ func (e *Engine) publish(tx *store.Tx, edit func(*shared)) {
 	})
 }
 
-// at is what the settings name: nearly always the copy in memory, and otherwise that with the difference read.
-func (known *shared) at(ctx context.Context, r store.Reader, settings store.Settings) (_ *shared, err error) {
+// sharedAt is what the settings name: nearly always the copy in memory, and otherwise that with the difference read.
+func (e *Engine) sharedAt(ctx context.Context, r store.Reader, settings store.Settings) (_ *shared, err error) {
+	known := e.shared.Load()
 	if known.Settings == settings {
 		return known, nil
+	}
+	if newest := e.newest.Load(); newest != nil && newest.Settings == settings {
+		return newest, nil
 	}
 	next := &shared{settings, known.catalog, known.webhooks}
 	if settings.CatalogTag != known.CatalogTag {
@@ -159,6 +168,9 @@ func (known *shared) at(ctx context.Context, r store.Reader, settings store.Sett
 		var all store.Page[store.Webhook]
 		all, err = r.Webhooks(ctx, store.Range{Limit: maxWebhooks})
 		next.webhooks = all.Items
+	}
+	if err == nil {
+		e.newest.Store(next)
 	}
 	return next, err
 }

@@ -13,7 +13,7 @@ import (
 const (
 	newsEvery   = 200 * time.Millisecond
 	newsLasts   = 900 * time.Millisecond // from when it was asked for, so that nothing in memory is a second old
-	newsTimeout = 3 * time.Second
+	newsTimeout = 10 * time.Second
 	attendEvery = time.Second
 )
 
@@ -29,6 +29,7 @@ func newContact(alone bool) *contact {
 	c := &contact{started: time.Now()}
 	if c.share.Store(&store.Share{}); alone {
 		c.until.Store(math.MaxInt64)
+		c.share.Store(&store.Share{Of: 1})
 	}
 	return c
 }

@@ -40,7 +40,7 @@ func writeShared[R any](ctx context.Context, e *Engine, c Caller, name string, r
 		if err := replay(ctx, tx, slot, s.now, &p); err != nil || p.stage == done {
 			return err
 		}
-		current, err := e.shared.Load().at(ctx, tx.Reader, settings)
+		current, err := e.sharedAt(ctx, tx.Reader, settings)
 		if err != nil {
 			return err
 		}

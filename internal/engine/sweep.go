@@ -54,7 +54,12 @@ func (e *Engine) Run(ctx context.Context) {
 		})
 	}
 	every(sweepEvery, "the sweep", e.sweepShare)
-	every(sweepEvery, "moving subscribers", e.runMoves)
+	every(sweepEvery, "moving subscribers", func(ctx context.Context) error {
+		if e.contact.share.Load().Index > 0 {
+			return nil // one node is enough, and several would only wait for each other's locks
+		}
+		return e.runMoves(ctx)
+	})
 	every(pruneEvery, "pruning", e.prune)
 	running.Go(func() { e.keepUp(ctx) })
 	for _, watch := range []billing.Watch{billing.WatchedClosely, billing.WatchedLoosely} {
@@ -78,7 +83,11 @@ func (e *Engine) Sweep(ctx context.Context) error {
 func (e *Engine) sweepShare(ctx context.Context) error {
 	e.sweeping.Lock()
 	defer e.sweeping.Unlock()
-	return e.sweep(ctx, "", *e.contact.share.Load())
+	share := *e.contact.share.Load()
+	if share.Of == 0 {
+		return nil // the node has yet to meet the others
+	}
+	return e.sweep(ctx, "", share)
 }
 
 // sweep is for a share of one partner's accounts, or with "" of all.
@@ -99,7 +108,8 @@ func (e *Engine) sweep(ctx context.Context, partner string, share store.Share) e
 				return nil
 			})
 		}
-		if err != nil || len(due) < sweepPage || ctx.Err() != nil {
+		reshared := share.Of > 0 && share != *e.contact.share.Load() // so start again with the new one
+		if err != nil || len(due) < sweepPage || ctx.Err() != nil || reshared {
 			return cmp.Or(accounts.Wait(), err, ctx.Err())
 		}
 	}

@@ -225,7 +225,7 @@ func (op *operation[R]) reaches(c Caller, a *billing.Account) bool {
 func isDue(at, now time.Time) bool { return !at.IsZero() && !at.After(now) }
 
 func (e *Engine) open(ctx context.Context, tx *store.Tx, locked *store.Locked, c Caller, now time.Time, partner bool) (*writing, error) {
-	current, err := e.shared.Load().at(ctx, tx.Reader, locked.Settings)
+	current, err := e.sharedAt(ctx, tx.Reader, locked.Settings)
 	if err != nil {
 		return nil, err
 	}

@@ -12,6 +12,9 @@ import (
 	"github.com/maypok86/otter/v2"
 )
 
+// loadTimeout keeps a read on a dead connection from holding all who wait for it.
+const loadTimeout = 10 * time.Second
+
 // Options bound a cache.
 type Options struct {
 	Size int
@@ -53,7 +56,9 @@ func (e otterEntries) peek(key string) (any, bool) {
 
 // load copies the key, which may be part of a request that the entry must not keep alive.
 func (e otterEntries) load(ctx context.Context, key string, read func(context.Context, string) (any, error)) (any, error) {
-	return e.Get(context.WithoutCancel(ctx), strings.Clone(key), otter.LoaderFunc[string, any](read))
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), loadTimeout)
+	defer cancel()
+	return e.Get(ctx, strings.Clone(key), otter.LoaderFunc[string, any](read))
 }
 
 // New makes a cache. Close it if it has a lifetime and does not last as long as the process.

@@ -43,7 +43,7 @@ func Pooled(t *testing.T, location string) string {
 	}
 	settings := filepath.Join(dir, "pgbouncer.ini")
 	must(os.WriteFile(settings, fmt.Appendf(nil, "[databases]\n%s = %s\n[pgbouncer]\nlisten_addr = 127.0.0.1\nlisten_port = %d\nunix_socket_dir =\n"+
-		"auth_type = any\npool_mode = transaction\ndefault_pool_size = 6\nserver_round_robin = 1\n", strings.TrimPrefix(u.Path, "/"), target, port), 0o644))
+		"auth_type = any\npool_mode = transaction\ndefault_pool_size = 3\nserver_round_robin = 1\n", strings.TrimPrefix(u.Path, "/"), target, port), 0o644))
 	process := exec.Command(tool, settings)
 	process.Dir, process.SysProcAttr = dir, owner
 	must(process.Start())

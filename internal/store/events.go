@@ -25,8 +25,12 @@ type Position struct{ Batch, Seq int64 }
 
 // SaveEvent adds an event. account is "" and version 0 for what all accounts share.
 func (tx *Tx) SaveEvent(account string, version int64, e billing.Event) {
-	tx.save("INSERT INTO events (batch, account_id, id, version, type, key_id, created_at, data) VALUES ("+tx.db.eventBatch()+", $1, $2, $3, $4, $5, $6, $7)",
-		account, e.ID, version, string(e.Type), e.Key, seconds(e.CreatedAt), tx.encode(e.Data))
+	var frequent int64
+	if e.Type.Frequent() {
+		frequent = 1
+	}
+	tx.save("INSERT INTO events (batch, account_id, id, version, type, frequent, key_id, created_at, data) VALUES ("+tx.db.eventBatch()+", $1, $2, $3, $4, $5, $6, $7, $8)",
+		account, e.ID, version, string(e.Type), frequent, e.Key, seconds(e.CreatedAt), tx.encode(e.Data))
 }
 
 const eventColumns = "SELECT seq, batch, id, type, account_id, version, key_id, created_at, data FROM events WHERE "
@@ -64,8 +68,7 @@ func (r Reader) Events(ctx context.Context, after Position, limit int, onlyAccou
 // Trail lists the events of one account, or with "" of what all share, newest
 // first. It leaves out the use of credits, which the ledger has, and which would drown the rest.
 func (r Reader) Trail(ctx context.Context, account, typePrefix string, want Range) (Page[Event], error) {
-	s := stmt(eventColumns+"account_id = $1 AND type LIKE $2 || '%' ESCAPE '!' AND type NOT IN ($3, $4, $5)",
-		account, likeEscaper.Replace(typePrefix), string(billing.CreditsSpent), string(billing.CreditsHeld), string(billing.CreditsReleased))
+	s := stmt(eventColumns+"account_id = $1 AND frequent = 0 AND type LIKE $2 || '%' ESCAPE '!'", account, likeEscaper.Replace(typePrefix))
 	return page(ctx, r, s, "seq", want, func(row scanner, position *int64) (Event, error) {
 		var at Position
 		e, err := scanEvent(row, &at)

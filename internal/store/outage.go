@@ -2,6 +2,7 @@ package store
 
 import (
 	"context"
+	"errors"
 
 	"github.com/regrade/regrade/internal/fault"
 )
@@ -31,8 +32,11 @@ func (p pooled) query(ctx context.Context, s statement, row func(scanner) error)
 		refused = row(next)
 		return refused
 	})
-	if refused != nil || ctx.Err() != nil {
+	switch {
+	case err == nil, refused != nil, errors.Is(ctx.Err(), context.Canceled):
 		return err
+	case ctx.Err() != nil:
+		return outage{err}
 	}
 	return explain(p.db, err)
 }

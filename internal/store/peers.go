@@ -3,6 +3,7 @@ package store
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"math"
 	"slices"
 	"time"
@@ -18,10 +19,11 @@ import (
 // transaction would make PostgreSQL commit one at a time, and LISTEN does not
 // pass a pooler. Its methods are for one goroutine.
 type Peers struct {
-	db   *postgres
-	pool *pgxpool.Pool
-	node string
-	seen *snapshot // nil before the first news, and after a failure
+	db    *postgres
+	queue *queue
+	pool  *pgxpool.Pool
+	node  string
+	seen  *snapshot // nil before the first news, and after a failure
 }
 
 // snapshot says which transactions had ended: all below next but those running.
@@ -50,7 +52,7 @@ func (s *Store) Peers(ctx context.Context) (*Peers, error) {
 	config := db.pool.Config()
 	config.MinConns, config.MaxConns = 0, 1
 	pool, err := pgxpool.NewWithConfig(ctx, config)
-	return &Peers{db: db, pool: pool, node: rand.Text()}, err
+	return &Peers{db: db, queue: &s.queue, pool: pool, node: rand.Text()}, err
 }
 
 // News reports on all that has been committed since the last call.
@@ -63,8 +65,9 @@ func (p *Peers) News(ctx context.Context) (news News, err error) {
 		if p.seen = now; err != nil {
 			p.seen, err = nil, explain(p.db, err)
 		}
-		if err != nil && before != nil {
+		if errors.Is(err, ErrUnavailable) && !errors.Is(err, context.Canceled) && before != nil {
 			p.db.pool.Reset() // its connections are likely to be dead too
+			p.queue.abort()
 		}
 	}()
 	var clock int64
@@ -79,7 +82,8 @@ func (p *Peers) News(ctx context.Context) (news News, err error) {
 		return news, nil
 	}
 	// An event's batch is never below the id of its transaction.
-	rows, _ := p.pool.Query(ctx, "SELECT account_id FROM events WHERE batch >= $1 AND type NOT LIKE 'credits.%' ORDER BY batch LIMIT $2", oldest+p.db.offset, maxNews)
+	rows, _ := p.pool.Query(ctx, "SELECT CASE WHEN type LIKE 'credits.%' THEN '' ELSE account_id END FROM events WHERE batch >= $1 ORDER BY batch LIMIT $2",
+		oldest+p.db.offset, maxNews)
 	news.Changed, err = pgx.CollectRows(rows, pgx.RowTo[string])
 	news.All, news.Changed = len(news.Changed) == maxNews, slices.Compact(news.Changed)
 	return news, err

@@ -27,7 +27,7 @@ const defaultPool = 10
 type postgres struct {
 	pool     *pgxpool.Pool
 	enqueuer *river.Client[pgx.Tx]
-	lanes    uint32 // that the accounts are spread over; the rest of the pool is for reads
+	lanes    uint32 // that the accounts are spread over. As many may run apart, and the rest of the pool is for reads.
 	offset   int64  // added to transaction ids, see prepare
 }
 
@@ -60,7 +60,7 @@ func openPostgres(ctx context.Context, url string) (database, error) {
 	if err != nil {
 		return nil, err
 	}
-	db := &postgres{pool: pool, lanes: uint32(max(1, config.MaxConns*2/5))}
+	db := &postgres{pool: pool, lanes: uint32(max(1, config.MaxConns*3/10))}
 	if err := db.migrate(ctx, guard); err != nil {
 		pool.Close()
 		return nil, err
@@ -71,8 +71,26 @@ func openPostgres(ctx context.Context, url string) (database, error) {
 // migrationLock is an arbitrary number that names Regrade's advisory lock.
 const migrationLock = 0x7265677261646531
 
+// lockMigrations waits outside a transaction: behind a pooler, those who wait in one could take every connection from whoever has the lock.
+func lockMigrations(ctx context.Context, guard *pgx.Conn) error {
+	for {
+		var locked bool
+		_, err := guard.Exec(ctx, "BEGIN")
+		if err == nil {
+			err = guard.QueryRow(ctx, fmt.Sprintf("SELECT pg_try_advisory_xact_lock(%d)", migrationLock), pgx.QueryExecModeSimpleProtocol).Scan(&locked)
+		}
+		if err != nil || locked {
+			return err
+		}
+		if _, err := guard.Exec(ctx, "ROLLBACK"); err != nil {
+			return err
+		}
+		time.Sleep(50 * time.Millisecond)
+	}
+}
+
 func (db *postgres) migrate(ctx context.Context, guard *pgx.Conn) (err error) {
-	if _, err := guard.Exec(ctx, fmt.Sprintf("BEGIN; SELECT pg_advisory_xact_lock(%d)", migrationLock)); err != nil {
+	if err := lockMigrations(ctx, guard); err != nil {
 		return err
 	}
 	standard := stdlib.OpenDBFromPool(db.pool)
@@ -152,7 +170,7 @@ func (db *postgres) unavailable(err error) bool {
 	}
 	_, network := errors.AsType[net.Error](err)
 	_, connecting := errors.AsType[*pgconn.ConnectError](err)
-	return network || connecting || errors.Is(err, pgconn.ErrConnClosed) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
+	return network || connecting || errors.Is(err, pgconn.ErrConnClosed) || errors.Is(err, context.Canceled) || errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF)
 }
 
 func (db *postgres) close() error {

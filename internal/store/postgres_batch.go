@@ -13,8 +13,9 @@ type postgresTx struct {
 }
 
 // The write path relies on each statement seeing what was committed before it, whatever the server's default.
+// And a node that freezes or is cut off must not keep its locks from the others for long.
 func (db *postgres) begin(ctx context.Context) (transaction, error) {
-	tx, err := db.pool.BeginTx(ctx, pgx.TxOptions{IsoLevel: pgx.ReadCommitted})
+	tx, err := db.pool.BeginTx(ctx, pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '15s'"})
 	return postgresTx{tx, db}, err
 }
 
@@ -45,8 +46,6 @@ func (p postgresTx) gather(ctx context.Context, writes []*write, mixed bool, int
 	if mixed {
 		lock += " SKIP LOCKED"
 	}
-	// A node that freezes or is cut off must not keep its accounts from the others for long.
-	trip.Queue("SET LOCAL idle_in_transaction_session_timeout = '15s'")
 	// LATERAL keeps each read on its index, whatever the planner guesses of the arrays or remembers of a table that was empty.
 	into.taken = map[string]bool{}
 	each(func(row scanner) error {

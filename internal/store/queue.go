@@ -59,6 +59,9 @@ type queue struct {
 	waiting  int
 	closed   bool
 	draining sync.WaitGroup
+	apart    chan struct{}   // bounds the connections that lanes of their own take, as those may wait for locks
+	alive    context.Context // of the running transactions
+	cutOff   context.CancelFunc
 
 	commits, committed atomic.Int64
 }
@@ -125,6 +128,16 @@ func (q *queue) take(l lane, finished int) []*write {
 	return writes[:n:n]
 }
 
+// abort breaks off the running transactions, whose connections may be dead without knowing it.
+func (q *queue) abort() {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if q.cutOff != nil {
+		q.cutOff()
+	}
+	q.alive, q.cutOff = context.WithCancel(context.Background())
+}
+
 func (q *queue) close() {
 	q.mu.Lock()
 	q.closed = true
@@ -155,7 +168,13 @@ func (q *queue) commit(l lane, writes []*write) {
 // try runs writes in one transaction. rejected is true only if a statement failed
 // and the database is still there: a COMMIT that fails may have happened, and must not be repeated.
 func (q *queue) try(l lane, writes []*write) (rejected bool, err error) {
-	ctx, cancel := context.WithTimeout(context.Background(), txTimeout)
+	if q.apart != nil && !l.mixed && l.name != "" {
+		q.apart <- struct{}{}
+		defer func() { <-q.apart }()
+	}
+	q.mu.Lock()
+	ctx, cancel := context.WithTimeout(q.alive, txTimeout)
+	q.mu.Unlock()
 	defer cancel()
 	shared, err := q.db.begin(ctx)
 	if err != nil {

@@ -149,7 +149,7 @@ func (r Reader) RecountRevenue(ctx context.Context) (Revenue, error) {
 		}
 		last = next
 	}
-	s := stmt(eventColumns+"account_id <> '' AND (type LIKE 'subscription.%' OR type LIKE 'invoice.%' OR type = $1) ORDER BY account_id, seq", string(billing.PaymentDeclined))
+	s := stmt(eventColumns+"account_id <> '' AND frequent = 0 AND (type LIKE 'subscription.%' OR type LIKE 'invoice.%' OR type = $1) ORDER BY account_id, seq", string(billing.PaymentDeclined))
 	err := r.conn.query(ctx, s, func(row scanner) error {
 		stored, err := scanEvent(row, &Position{})
 		if err := cmp.Or(err, ctx.Err()); err != nil {

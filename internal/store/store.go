@@ -112,6 +112,10 @@ func Open(ctx context.Context, location string, options Options) (*Store, error)
 		return nil, err
 	}
 	s := &Store{Reader: Reader{pooled{db}, db}, queue: queue{db: db, lanes: map[lane][]*write{}}}
+	if shared, ok := db.(*postgres); ok {
+		s.queue.apart = make(chan struct{}, shared.lanes)
+	}
+	s.queue.abort()
 	if err = s.initialise(ctx, options); err == nil {
 		err = db.prepare(ctx)
 	}

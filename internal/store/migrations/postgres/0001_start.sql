@@ -162,11 +162,13 @@ CREATE TABLE events (
     id         TEXT    NOT NULL,
     version    BIGINT  NOT NULL,
     type       TEXT    NOT NULL,
+    frequent   INTEGER NOT NULL, -- 1 for a use of credits, which an account's trail leaves out
     key_id     TEXT    NOT NULL,
     created_at BIGINT  NOT NULL,
     data       TEXT    NOT NULL,
     PRIMARY KEY (account_id, seq)
 );
+CREATE INDEX events_by_account ON events (account_id, seq) WHERE frequent = 0;
 CREATE INDEX events_in_order ON events (batch, seq);
 
 CREATE TABLE webhooks (

@@ -156,11 +156,12 @@ CREATE TABLE events (
     id         TEXT    NOT NULL,
     version    INTEGER NOT NULL,
     type       TEXT    NOT NULL,
+    frequent   INTEGER NOT NULL, -- 1 for a use of credits, which an account's trail leaves out
     key_id     TEXT    NOT NULL,
     created_at INTEGER NOT NULL,
     data       TEXT    NOT NULL
 ) STRICT;
-CREATE INDEX events_by_account ON events (account_id, seq);
+CREATE INDEX events_by_account ON events (account_id, frequent, seq);
 
 CREATE TABLE webhooks (
     seq      INTEGER PRIMARY KEY,
