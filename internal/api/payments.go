@@ -83,6 +83,13 @@ func (h handlers) paymentRoutes() {
 			return payment(c, p), err
 		})
 
+	rest.Handle(h.API, rest.Route{ID: "void-payment", Method: http.MethodPost, Path: path + "/void", Tag: tag, Roles: engine.Admins,
+		Summary: "Give up on the payment that a change waits for", Detail: "It works on one that is processing. Money that still arrives is refunded."},
+		func(ctx context.Context, c engine.Caller, in *PaymentPath) (Payment, error) {
+			p, err := h.engine.VoidPayment(ctx, c, in.ID, in.Payment)
+			return payment(c, p), err
+		})
+
 	rest.Handle(h.API, rest.Route{ID: "create-payment-method-link", Method: http.MethodPost, Path: "/accounts/{id}/payment-method-links", Tag: tag, Roles: engine.Managers,
 		Status: http.StatusCreated, Summary: "Get a link at which the customer saves or replaces the payment method", Detail: "It lasts 24 hours. An unpaid renewal is charged to the new method at once."},
 		func(ctx context.Context, c engine.Caller, in *struct {

@@ -62,6 +62,8 @@ type Account struct {
 type Waiting struct {
 	Change  Change  `json:"change"`
 	Payment Payment `json:"payment"`
+	// Uncounted is money that went back while a slow payment was under way, and that the change's credit line still includes.
+	Uncounted []Deduction `json:"uncounted,omitempty"`
 }
 
 // Partner is what the rules need to know of the partner that owns an account.

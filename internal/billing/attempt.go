@@ -1,15 +1,21 @@
 package billing
 
 import (
-	"fmt"
 	"slices"
 	"time"
 
 	"github.com/regrade/regrade/internal/money"
 )
 
-// maxAttempts bounds how often one link can send its payer to a provider.
-const maxAttempts = 30
+// Bounds on one payment: how often its link can send the payer to a provider, and its attempts
+// in all. The second is far higher, so that tries during a provider's outage do not use the link up.
+const (
+	maxVisits   = 30
+	maxAttempts = 300
+)
+
+// Unstarted is the reason of a visit that was abandoned because no page was made for it.
+const Unstarted = "unstarted"
 
 // Outcome is how an attempt stands.
 type Outcome string
@@ -49,6 +55,7 @@ type Attempt struct {
 	Token    string `json:"token,omitempty"`    // of the saved method that it charges; "" for a visit
 	Customer string `json:"customer,omitempty"` // the provider's id for the payer, if there was one before
 	Charged  bool   `json:"charged,omitempty"`  // a call to take the money was saved
+	Slow     bool   `json:"slow,omitempty"`     // it has been pending, so a decline may have overtaken the money
 
 	Session   string `json:"session,omitempty"`   // the provider's id for the page or the order
 	URL       string `json:"url,omitempty"`       // of the page, while it can be paid
@@ -128,8 +135,14 @@ func (b *Book) Visit(stored Payment, provider string) (Attempt, error) {
 	if open := p.find(func(a *Attempt) bool { return a.Provider == provider && a.IsVisit() && a.Outcome == Untried }); open != nil {
 		return *open, nil
 	}
-	if len(p.Attempts) >= maxAttempts {
-		return Attempt{}, refuse(Blocker{Code: TooManyAttempts, Message: fmt.Sprintf("This link has been tried %d times. Ask the seller for help.", maxAttempts)})
+	visits := 0
+	for _, a := range p.Attempts {
+		if a.IsVisit() && a.Session != "" {
+			visits++
+		}
+	}
+	if visits >= maxVisits || len(p.Attempts) >= maxAttempts {
+		return Attempt{}, refuse(Blocker{Code: TooManyAttempts, Message: "This link has been tried too often. Ask the seller for help."})
 	}
 	method := Method{Provider: provider}
 	if saved := b.methodOf(p.Payer); saved != nil && saved.Provider == provider {
@@ -168,7 +181,7 @@ func (a *Attempt) Watch() Watch {
 		return Unwatched
 	case a.Unfinished(), slices.ContainsFunc(a.Refunds, Refund.pending):
 		return WatchedClosely
-	case a.Outcome == Paid && a.Amount > 0, a.Outcome == Abandoned && a.Charged:
+	case a.Outcome == Paid && a.Amount > 0, a.Outcome == Abandoned && a.Charged, a.Outcome == Declined && a.Slow:
 		return WatchedLoosely
 	}
 	return Unwatched

@@ -26,10 +26,11 @@ type Book struct {
 	*Account
 	Effects Effects
 
-	env   Env
-	now   time.Time // behind until while time is being caught up
-	until time.Time
-	key   string
+	env     Env
+	now     time.Time // behind until while time is being caught up
+	until   time.Time
+	key     string
+	wasHeld bool // when the book was opened, so a renewal could not be billed before until
 }
 
 // Effects are the records that a write adds or replaces, in order.
@@ -55,7 +56,7 @@ func Open(account *Account, env Env, now time.Time, key string) *Book {
 	if now.Before(account.UpdatedAt) {
 		now = account.UpdatedAt // clocks differ between nodes, and an account's must not run backwards
 	}
-	b := &Book{Account: account, env: env, until: now, key: key}
+	b := &Book{Account: account, env: env, until: now, key: key, wasHeld: account.held()}
 	b.catchUp()
 	return b
 }

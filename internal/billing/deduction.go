@@ -53,7 +53,11 @@ func (b *Book) deduct(inv *Invoice, source string, total money.Amount) {
 	}
 	s.Deductions = append(s.Deductions, d)
 	b.Revision++
-	if w := b.Waiting; w != nil && !w.Payment.processing() && slices.ContainsFunc(w.Change.Quote.Lines, func(l Line) bool { return l.Kind == Credit }) {
+	switch w := b.Waiting; {
+	case w == nil || !slices.ContainsFunc(w.Change.Quote.Lines, func(l Line) bool { return l.Kind == Credit }):
+	case w.Payment.processing():
+		w.Uncounted = append(w.Uncounted, d)
+	default:
 		b.dropWaiting(Void)
 	}
 }
@@ -70,7 +74,11 @@ func (s *Subscription) forfeitPeriod(source string, now time.Time) {
 }
 
 func (b *Book) undeduct(source string) {
+	its := func(d Deduction) bool { return d.Source == source }
 	if s := b.Subscription; s != nil {
-		s.Deductions = slices.DeleteFunc(s.Deductions, func(d Deduction) bool { return d.Source == source })
+		s.Deductions = slices.DeleteFunc(s.Deductions, its)
+	}
+	if w := b.Waiting; w != nil {
+		w.Uncounted = slices.DeleteFunc(w.Uncounted, its)
 	}
 }

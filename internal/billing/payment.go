@@ -147,7 +147,7 @@ func (b *Book) wait(c *Change) {
 		p.ExpiresAt = calendar.Earliest(p.ExpiresAt, b.Subscription.Period.End)
 	}
 	c.Status, c.Payment = AwaitingPayment, p.ID
-	b.Waiting = &Waiting{*c, p}
+	b.Waiting = &Waiting{Change: *c, Payment: p}
 	b.recordChange(c)
 	b.recordPayment(&p)
 }
@@ -155,6 +155,16 @@ func (b *Book) wait(c *Change) {
 // binds reports whether a change holds only for as long as the running period does.
 func (s *Subscription) binds(c *Change) bool {
 	return s != nil && (!s.Free() || s.Scheduled != nil || s.Move != nil || c.Effect != restarts && c.Effect != tries)
+}
+
+// VoidPayment gives up on the payment that a change waits for, even one that is under way. Money that still arrives goes back.
+func (b *Book) VoidPayment(id string) error {
+	if b.Waiting == nil || b.Waiting.Payment.ID != id {
+		return refuse(Blocker{Code: PaymentClosed, Message: "No change is waiting for this payment. To give up on a renewal, void its invoice."})
+	}
+	b.dropWaiting(Void)
+	b.catchUp()
+	return nil
 }
 
 // dropWaiting ends the waiting change, if there is one, as Void or Expired.

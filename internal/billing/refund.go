@@ -91,7 +91,8 @@ func (b *Book) followUp(p *Payment, a *Attempt, stored *Invoice, r Report) {
 
 func (b *Book) followRefund(p *Payment, a *Attempt, inv *Invoice, reported Refund) {
 	i := slices.IndexFunc(a.Refunds, func(r Refund) bool {
-		return r.ID == reported.ID || r.Reference != "" && r.Reference == reported.Reference
+		whole := r.pending() && r.Reference == "" && r.Amount == a.Amount && reported.Amount == a.Amount // there cannot be two
+		return r.ID == reported.ID || r.Reference != "" && r.Reference == reported.Reference || whole && reported.Status != RefundIsFailed
 	})
 	if i < 0 {
 		if reported.Status == RefundIsFailed || reported.Reference == "" || reported.Amount <= 0 {
@@ -100,7 +101,7 @@ func (b *Book) followRefund(p *Payment, a *Attempt, inv *Invoice, reported Refun
 		i = len(a.Refunds)
 		a.Refunds = append(a.Refunds, Refund{ID: b.newID("ref"), Amount: reported.Amount, Status: RefundIsPending, CreatedAt: b.now})
 		if inv != nil {
-			b.draftNote(inv, CreditNote{ID: a.Refunds[i].ID, Total: reported.Amount, To: ToMethod, AtProvider: true})
+			b.noteMadeAtProvider(inv, a.Refunds[i])
 		}
 	}
 	r := &a.Refunds[i]
@@ -124,9 +125,20 @@ func (b *Book) followRefund(p *Payment, a *Attempt, inv *Invoice, reported Refun
 	} else {
 		b.emit(PaymentRefunded, data)
 	}
-	if inv != nil {
+	if inv != nil && inv.CreditNote(r.ID) != nil {
 		b.closeNote(inv, r.ID, r.Status == RefundIsSucceeded)
 	}
+}
+
+// noteMadeAtProvider drafts a refund's credit note, unless an admin has already recorded that amount as refunded outside Regrade.
+func (b *Book) noteMadeAtProvider(inv *Invoice, r Refund) {
+	i := slices.IndexFunc(inv.CreditNotes, func(n CreditNote) bool { return n.To == ToExternal && !n.AtProvider && n.Total == r.Amount })
+	if i < 0 {
+		b.draftNote(inv, CreditNote{ID: r.ID, Total: r.Amount, To: ToMethod, AtProvider: true})
+		return
+	}
+	inv.CreditNotes[i].AtProvider = true
+	b.saveInvoice(inv)
 }
 
 // returnSurplus refunds money that bought nothing. What the provider will not
@@ -136,7 +148,7 @@ func (b *Book) returnSurplus(p *Payment, a *Attempt) {
 	switch refused := slices.ContainsFunc(a.Refunds, func(r Refund) bool { return r.Status == RefundIsFailed }); {
 	case owed > 0 && !refused:
 		b.refund(p, a, b.newID("ref"), owed)
-	case owed != 0:
+	case owed != 0 && p.Payer != PartnerPays: // the balance is not the partner's
 		a.Credited += owed
 		b.moveBalance(a.Currency, owed, p.ID)
 		data := p.facts(a)
@@ -145,7 +157,7 @@ func (b *Book) returnSurplus(p *Payment, a *Attempt) {
 		b.recordPayment(p)
 	}
 	status := PaymentIsRefunded
-	if slices.ContainsFunc(a.Refunds, Refund.pending) {
+	if slices.ContainsFunc(a.Refunds, Refund.pending) || a.refundable() > a.Credited {
 		status = PaymentIsRefunding
 	} else if a.Credited > 0 {
 		status = PaymentIsCredited

@@ -188,3 +188,23 @@ func (d *dice) moneyStep(s *story) {
 		}
 	}
 }
+
+func TestOneRefundHasOneNoteHoweverItBecomesKnown(t *testing.T) {
+	recorded := newStory(t).buys("basic")
+	recorded.does(recorded.refund(0, 4000, ToExternal)).hears(0, refundMade("re_1", 4000, RefundIsSucceeded)).noted(0, "CN-0001 issued 4000+0 external").keeps(6000)
+	recorded.hears(0, refundMade("re_2", 4000, RefundIsSucceeded)).noted(0, "CN-0001 issued 4000+0 external", "CN-0002 issued 4000+0 method")
+
+	overtaken := newStory(t).buys("basic")
+	b := overtaken.open()
+	if err := overtaken.refund(0, 0, "")(b); err != nil {
+		t.Fatal(err)
+	}
+	overtaken.save(b)
+	payment, invoice := overtaken.records(overtaken.invoice().Payment)
+	report := payment.PaidBy().Reports(Paid)
+	refundMade("reversal", 10000, RefundIsSucceeded)(&report)
+	b = overtaken.open()
+	b.Settle(payment, invoice, report.Attempt, report)
+	overtaken.save(b)
+	overtaken.sweeps().noted(0, "CN-0001 issued 10000+0 method").keeps(0).called(10000)
+}

@@ -92,10 +92,14 @@ func (b *Book) billRenewal(afterTrial bool) {
 	if afterTrial || b.RenewalVoided {
 		grace = 0
 	}
+	from := b.now
+	if b.wasHeld {
+		from = b.until
+	}
 	inv.Payment = b.newID("pay")
 	s.Unpaid = &Unpaid{Invoice: *inv, AfterTrial: afterTrial, Payment: Payment{
 		ID: inv.Payment, Status: PaymentIsOpen, Payer: s.Payer, Bill: inv.Bill, Invoice: inv.ID,
-		CreatedAt: b.now, ExpiresAt: calendar.Earliest(b.now.Add(grace), s.Period.End),
+		CreatedAt: from, ExpiresAt: calendar.Earliest(from.Add(grace), s.Period.End),
 	}}
 	b.recordInvoice(inv, InvoiceOpened)
 	b.recordPayment(&s.Unpaid.Payment)

@@ -35,7 +35,7 @@ func (b *Book) settle(p *Payment, a *Attempt, invoice *Invoice, r Report) {
 	case a.Outcome == Paid:
 	case r.Outcome == Paid:
 		b.received(p, a, r)
-	case !a.Unfinished(), r.Outcome == Untried:
+	case !a.Unfinished(), r.Outcome == Untried, r.Reason == Unstarted && a.Session != "":
 	case r.Outcome == Pending:
 		b.underWay(p, a)
 	case r.Outcome == Approved && !r.fits(a):
@@ -56,7 +56,12 @@ func (b *Book) settle(p *Payment, a *Attempt, invoice *Invoice, r Report) {
 func (b *Book) note(p *Payment, a *Attempt, r Report) {
 	session, reference := a.Session, a.Reference
 	if a.Session == "" && r.Session != "" {
-		a.Session, a.URL = r.Session, r.URL
+		if a.Reason == Unstarted {
+			a.Outcome, a.Reason = Untried, "" // its page was made after all, and has to be watched
+		}
+		if a.Session = r.Session; a.Unfinished() {
+			a.URL = r.URL
+		}
 	}
 	if a.Outcome != Paid {
 		a.Reference = cmp.Or(r.Reference, a.Reference)
@@ -81,7 +86,7 @@ func (b *Book) underWay(p *Payment, a *Attempt) {
 	if a.Outcome == Pending {
 		return
 	}
-	a.Outcome, a.URL = Pending, ""
+	a.Outcome, a.URL, a.Slow = Pending, "", true
 	if b.recordPayment(p); p.Status == PaymentIsOpen {
 		b.markPayment(p, PaymentIsProcessing, PaymentProcessing, a)
 	}
@@ -148,9 +153,10 @@ func (b *Book) paid(p *Payment) {
 		b.renewalPaid()
 		return
 	}
-	c, payer := &b.Waiting.Change, b.key
+	c, uncounted, payer := &b.Waiting.Change, b.Waiting.Uncounted, b.key
 	b.Waiting, b.key = nil, c.Key
 	b.land(c)
+	b.Subscription.Deductions = append(b.Subscription.Deductions, uncounted...)
 	b.key, p.Invoice = payer, c.Invoice
 	b.recordPayment(p)
 }

@@ -172,3 +172,60 @@ func TestATrialsEndIsAnnouncedOnce(t *testing.T) {
 	acme := newStory(t).buys("pro", trial).on("2025-06-13").buys("team").on("2025-07-01")
 	expect(acme, "the announcements", acme.eventTimes(TrialEnding), []string{"2025-06-12"})
 }
+
+func TestAPageThatIsMadeAfterItsVisitWasGivenUpIsWatched(t *testing.T) {
+	for _, pageFirst := range []bool{true, false} {
+		acme, payment, visit := linked(t)
+		page, failure := visit.Reports(Untried), visit.Reports(Abandoned)
+		page.Session, page.URL, failure.Reason = "cs_1", "https://pay.example/1", Unstarted
+		if pageFirst {
+			page, failure = failure, page
+		}
+		stored := acme.reports(payment, visit.ID, failure).reports(payment, visit.ID, page).payments[payment]
+		expect(acme, "the visit", []any{stored.Attempts[0].URL, stored.Watch()}, []any{"https://pay.example/1", WatchedClosely})
+	}
+}
+
+func TestAnOutageDoesNotUseUpALink(t *testing.T) {
+	acme, payment, visit := linked(t)
+	for range 40 {
+		failure := visit.Reports(Abandoned)
+		failure.Reason = Unstarted
+		visit = acme.reports(payment, visit.ID, failure).visits(payment, "test")
+	}
+	acme.reports(payment, visit.ID, visit.Reports(Paid)).isOn("pro", Active)
+}
+
+func TestADeclineAfterALostAnswerIsStillWatched(t *testing.T) {
+	acme := newStory(t).card(Pending).buys("pro")
+	payment := acme.notice(acme.change().Payment, Declined).payments[acme.change().Payment]
+	expect(acme, "the watch", payment.Watch(), WatchedLoosely)
+}
+
+func slowUpgrade(t *testing.T) *story {
+	acme := newStory(t).buys("basic").noCard().on("2025-06-16").buys("pro")
+	return acme.notice(acme.change().Payment, Pending)
+}
+
+func TestGraceStartsWhenASlowPaymentReleasesTheRenewal(t *testing.T) {
+	acme := slowUpgrade(t).on("2025-07-16").paysLink().isOn("pro", PastDue).on("2025-07-29").isOn("pro", PastDue)
+	acme.on("2025-07-30").isOn("free", Active)
+}
+
+func TestAnAdminCanGiveUpOnASlowPayment(t *testing.T) {
+	acme := slowUpgrade(t).card(Paid).on("2025-07-03")
+	void := func(b *Book) error { return b.VoidPayment(acme.change().Payment) }
+	acme.does(void).as(Upgrade, Void).runs("2025-07-01", "2025-08-01").refused(acme.write(void), PaymentClosed)
+	acme.paysLink().isOn("basic", Active).called(10000, 10000, -5000)
+}
+
+func TestARefundDuringASlowUpgradeIsNotCreditedAgain(t *testing.T) {
+	slowUpgrade(t).refundsOf(0, 0).paysLink().does(cancel(ByAdmin, Now)).hasBalance(5000)
+}
+
+func TestAPartnersSurplusStaysOffTheAccountsBalance(t *testing.T) {
+	acme := newStory(t)
+	acme.refunds, acme.partner = RefundIsFailed, Partner{Plans: []string{"pro"}, Charged: true, Method: &Method{Provider: "test", Token: string(Declined)}}
+	acme.buys("pro", byPartner).paysLink().hasBalance(0)
+	expect(acme, "the payment", acme.payments[acme.change().Payment].Status, PaymentIsRefunding)
+}

@@ -19,7 +19,7 @@ func (a *Account) DueAt() time.Time {
 	return due
 }
 
-// StaleAt is when the account stops being right to answer from as it is, or zero
+// StaleAt is when the account stops being right to answer checks from as it is, or zero
 // if it never does. One that waits for a charge is as right as it can be without the provider.
 func (a *Account) StaleAt() time.Time {
 	if a.Vacating() {
@@ -28,8 +28,15 @@ func (a *Account) StaleAt() time.Time {
 	if slices.ContainsFunc(a.Calls, Call.stopsTime) {
 		return time.Time{}
 	}
-	due, _ := a.nextStep()
+	withoutCredits := *a
+	withoutCredits.Credits = Credits{}
+	due, _ := withoutCredits.nextStep()
 	return due
+}
+
+// held reports whether a slow payment for a change holds the period open: the renewal must be at the price that it decides.
+func (a *Account) held() bool {
+	return a.Waiting != nil && a.Waiting.Payment.processing() && a.Subscription.binds(&a.Waiting.Change)
 }
 
 // nextStep is the first thing that time does to the account. Of two at the
@@ -46,8 +53,7 @@ func (a *Account) nextStep() (due time.Time, step func(*Book)) {
 	if w != nil && !w.Payment.processing() {
 		consider(w.Payment.ExpiresAt, (*Book).expireWaiting)
 	}
-	// A slow payment for a change holds the period open: the renewal must be at the price that it decides.
-	held := w != nil && w.Payment.processing() && s.binds(&w.Change)
+	held := a.held()
 	switch {
 	case s == nil || held:
 	case s.Unpaid == nil:

@@ -135,12 +135,22 @@ func (e *Engine) StartPayment(ctx context.Context, token, provider string) (stri
 	}
 	report, failure := start(ctx, gateway, orderOf(p, visit), page)
 	if failure != nil {
-		report, failure = visit.Reports(billing.Abandoned), e.unreachable(ctx, gateway, failure) // nobody has its page, so the next try is a new attempt
+		report, failure = unstarted(visit), e.unreachable(ctx, gateway, failure) // so the next try is a new attempt
 	}
 	if p, err = e.settle(context.WithoutCancel(ctx), p.ID, visit.ID, report); err != nil || failure != nil {
 		return "", cmp.Or(failure, err)
 	}
+	if !p.Payable(e.Now()) {
+		return own, nil
+	}
 	return cmp.Or(p.Attempt(visit.ID).URL, own), nil
+}
+
+// unstarted ends a visit whose page nobody has been given.
+func unstarted(visit billing.Attempt) billing.Report {
+	report := visit.Reports(billing.Abandoned)
+	report.Reason = billing.Unstarted
+	return report
 }
 
 func start(ctx context.Context, gateway pay.Gateway, order pay.Order, page pay.Page) (billing.Report, error) {

@@ -106,6 +106,20 @@ func (e *Engine) Payment(ctx context.Context, c Caller, account, id string) (bil
 	return p.AsOf(e.Now()), missing(err, "payment", id)
 }
 
+// VoidPayment gives up on the payment that a change waits for, as when its provider will never answer.
+func (e *Engine) VoidPayment(ctx context.Context, c Caller, account, id string) (billing.Payment, error) {
+	return administer(ctx, e, c, account, operation[billing.Payment]{name: "void payment", request: id, partner: true,
+		run: func(ctx context.Context, w *writing) (billing.Payment, error) {
+			if _, err := w.payment(ctx, id); err != nil {
+				return billing.Payment{}, err
+			}
+			if err := w.VoidPayment(id); err != nil {
+				return billing.Payment{}, err
+			}
+			return w.payment(ctx, id)
+		}})
+}
+
 // RefreshPayment asks the providers now how a payment stands, as a webhook would.
 func (e *Engine) RefreshPayment(ctx context.Context, c Caller, account, id string) (billing.Payment, error) {
 	if err := c.Require(Managers); err != nil {
@@ -115,7 +129,7 @@ func (e *Engine) RefreshPayment(ctx context.Context, c Caller, account, id strin
 	if err != nil {
 		return p, err
 	}
-	err = e.follow(ctx, p, func(a *billing.Attempt) bool { return a.Watch() != billing.Unwatched })
+	err = e.follow(ctx, p, watched)
 	p, cause := e.Payment(ctx, c, account, id)
 	return p, errors.Join(err, cause)
 }

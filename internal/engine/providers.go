@@ -36,7 +36,11 @@ func (e *Engine) gateway(name string) pay.Gateway {
 func (e *Engine) Gateways() (titles []string) {
 	for _, provider := range e.config.Providers {
 		if gateway, ok := provider.(pay.Gateway); ok {
-			titles = append(titles, gateway.Traits().Title)
+			title := gateway.Traits().Title
+			if !gateway.Traits().Live && !e.Sandbox() {
+				title += " in test mode, so no real money arrives"
+			}
+			titles = append(titles, title)
 		}
 	}
 	return titles

@@ -52,12 +52,12 @@ func (e *Engine) follow(ctx context.Context, p billing.Payment, chosen func(*bil
 func (e *Engine) read(ctx context.Context, gateway pay.Gateway, order pay.Order, wanted bool) (billing.Report, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	unstarted := order.IsVisit() && order.Session == "" // nobody has been given its page
+	pageless := order.IsVisit() && order.Session == ""
 	switch {
-	case unstarted && wanted:
+	case pageless && wanted:
 		return order.Reports(billing.Untried), nil
-	case unstarted:
-		return order.Reports(billing.Abandoned), nil
+	case pageless:
+		return unstarted(order.Attempt), nil
 	case !wanted && order.Unfinished():
 		return gateway.Close(ctx, order)
 	}
@@ -110,20 +110,22 @@ func (e *Engine) poll(ctx context.Context, watch billing.Watch) error {
 			payments, err = tx.TakePolls(ctx, watch, time.Now(), pollPage)
 			return err
 		})
-		if err := cmp.Or(err, e.followAll(ctx, payments, watch)); err != nil || len(payments) < pollPage {
+		if err := cmp.Or(err, e.followAll(ctx, payments)); err != nil || len(payments) < pollPage {
 			return err
 		}
 	}
 	return nil
 }
 
+func watched(a *billing.Attempt) bool { return a.Watch() != billing.Unwatched }
+
 // followAll leaves a provider's failure, which has been logged, for the payment's next turn.
-func (e *Engine) followAll(ctx context.Context, payments []billing.Payment, watch billing.Watch) error {
+func (e *Engine) followAll(ctx context.Context, payments []billing.Payment) error {
 	var polls errgroup.Group
 	polls.SetLimit(pollWorkers)
 	for _, p := range payments {
 		polls.Go(func() error {
-			err := e.follow(pay.Background(ctx), p, func(a *billing.Attempt) bool { return a.Watch() == watch })
+			err := e.follow(pay.Background(ctx), p, watched)
 			if fault.Is(err, fault.Unavailable) {
 				return nil
 			}
@@ -140,7 +142,7 @@ func (e *Engine) pollAll(ctx context.Context) error {
 	}
 	for _, watch := range []billing.Watch{billing.WatchedClosely, billing.WatchedLoosely} {
 		payments, err := e.store.Watched(ctx, watch)
-		if err := cmp.Or(err, e.followAll(ctx, payments, watch)); err != nil {
+		if err := cmp.Or(err, e.followAll(ctx, payments)); err != nil {
 			return err
 		}
 	}

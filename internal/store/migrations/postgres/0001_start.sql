@@ -77,6 +77,7 @@ CREATE INDEX accounts_by_partner ON accounts (partner, seq) WHERE partner IS NOT
 CREATE INDEX accounts_by_email ON accounts (email_key) WHERE email_key IS NOT NULL;
 CREATE INDEX accounts_by_plan ON accounts (plan, seq) WHERE plan IS NOT NULL;
 CREATE INDEX accounts_by_price ON accounts (price, seq) WHERE price IS NOT NULL;
+CREATE INDEX accounts_by_status ON accounts (status, seq) WHERE status <> 'active';
 CREATE INDEX accounts_by_scheduled_price ON accounts (scheduled_price) WHERE scheduled_price IS NOT NULL;
 CREATE INDEX accounts_by_waiting_price ON accounts (waiting_price) WHERE waiting_price IS NOT NULL;
 CREATE INDEX accounts_by_due_at ON accounts (due_at, seq) WHERE due_at IS NOT NULL;
@@ -202,3 +203,34 @@ CREATE TABLE replies (
     PRIMARY KEY (account_id, key_hash)
 );
 CREATE INDEX replies_by_expiry ON replies (expires_at);
+
+-- Running sums of the events. A transaction adds only to the rows of one shard, so no row is hot.
+CREATE TABLE revenue_months (
+    currency        TEXT    NOT NULL,
+    month           BIGINT  NOT NULL, -- counted from the year 0
+    shard           BIGINT  NOT NULL,
+    new_mrr         BIGINT  NOT NULL,
+    imported_mrr    BIGINT  NOT NULL,
+    upgrade_mrr     BIGINT  NOT NULL,
+    downgrade_mrr   BIGINT  NOT NULL,
+    churn_mrr       BIGINT  NOT NULL,
+    failed_payments BIGINT  NOT NULL,
+    failed_amount   BIGINT  NOT NULL,
+    PRIMARY KEY (currency, month, shard)
+) WITH (fillfactor = 50);
+
+CREATE TABLE revenue_plans (
+    currency TEXT    NOT NULL,
+    plan     TEXT    NOT NULL,
+    status   TEXT    NOT NULL,
+    shard    BIGINT  NOT NULL,
+    accounts BIGINT  NOT NULL,
+    mrr      BIGINT  NOT NULL,
+    PRIMARY KEY (currency, plan, status, shard)
+) WITH (fillfactor = 50);
+
+CREATE TABLE console_sessions (
+    token_hash TEXT    PRIMARY KEY,
+    expires_at BIGINT  NOT NULL, -- by the wall clock, also on a sandbox
+    document   TEXT    NOT NULL
+);
