@@ -158,7 +158,10 @@ func TestAnInterruptedImportIsFinishedByRunningItAgain(t *testing.T) {
 	s.put("/api/v1/catalog", shop).is(200)
 	request := resultOf(http.NewRequest(http.MethodPost, s.url+"/api/v1/imports?progress", strings.NewReader(file)))(t)
 	request.Header.Set("Authorization", "Bearer "+adminKey)
-	response := resultOf(connections.Do(request))(t)
+	response, err := connections.Do(request)
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer func() { _ = response.Body.Close() }()
 	for lines := bufio.NewScanner(response.Body); lines.Scan() && !strings.Contains(lines.Text(), `"writing"`); {
 		reply{t: t, body: lines.Text(), value: parse(lines.Bytes())}.has(`{"progress": {"phase": "*"}}`)

@@ -29,11 +29,11 @@ func (c *exportCommand) Run(ctx context.Context) error {
 	} else if format == "" {
 		format = "csv"
 	}
-	return c.stream(ctx, http.MethodGet, "/exports/"+c.What+"?format="+format, nil, 0, func(response *http.Response) error {
-		if mediaType := response.Header.Get("Content-Type"); !strings.HasPrefix(mediaType, rest.CSVType) && mediaType != rest.JSONLinesType {
+	return c.stream(ctx, http.MethodGet, "/exports/"+c.What+"?format="+format, nil, 0, func(header http.Header, answer io.Reader) error {
+		if mediaType := header.Get("Content-Type"); !strings.HasPrefix(mediaType, rest.CSVType) && mediaType != rest.JSONLinesType {
 			return c.notRegrade()
 		}
-		if err := c.save(response.Body); err != nil {
+		if err := c.save(answer); err != nil {
 			return fmt.Errorf("the export is incomplete: %w", err)
 		}
 		return nil

@@ -66,11 +66,11 @@ func (c *importCommand) Run(ctx context.Context) (err error) {
 	var report *engine.ImportReport
 	var failure *api.Problem
 	bar := phasedBar{}
-	err = c.stream(ctx, http.MethodPost, "/imports?"+c.query(), io.TeeReader(file, bar.start(sending, size)), size, func(response *http.Response) error {
-		for lines := json.NewDecoder(response.Body); ; {
+	err = c.stream(ctx, http.MethodPost, "/imports?"+c.query(), io.TeeReader(file, bar.start(sending, size)), size, func(_ http.Header, answer io.Reader) error {
+		for lines := json.NewDecoder(answer); ; {
 			var line api.ImportLine
 			switch err := lines.Decode(&line); {
-			case err == io.EOF && (report != nil || failure != nil): //nolint:errorlint // a wrapped EOF is an answer that was cut short
+			case err == io.EOF && (report != nil || failure != nil):
 				return nil
 			case err != nil && bar.phase == sending && ctx.Err() == nil:
 				return c.notRegrade()

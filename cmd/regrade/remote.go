@@ -57,9 +57,9 @@ func (r remote) call(ctx context.Context, method, path string, body, into any) e
 }
 
 // decode reads a whole answer into into, unless that is nil.
-func (r remote) decode(into any) func(*http.Response) error {
-	return func(response *http.Response) error {
-		answer, err := io.ReadAll(response.Body)
+func (r remote) decode(into any) func(http.Header, io.Reader) error {
+	return func(_ http.Header, body io.Reader) error {
+		answer, err := io.ReadAll(body)
 		if err == nil && into != nil && json.Unmarshal(answer, into) != nil {
 			return r.notRegrade()
 		}
@@ -76,7 +76,7 @@ const (
 )
 
 // stream sends a body of a size, which is -1 if it is not known, and hands an answer of success to read. It may take any time.
-func (r remote) stream(ctx context.Context, method, path string, body io.Reader, size int64, read func(*http.Response) error) error {
+func (r remote) stream(ctx context.Context, method, path string, body io.Reader, size int64, read func(http.Header, io.Reader) error) error {
 	if r.Key == "" {
 		return errors.New("no API key: set REGRADE_KEY or pass --key")
 	}
@@ -103,7 +103,7 @@ func (r remote) stream(ctx context.Context, method, path string, body io.Reader,
 		return fmt.Errorf("%s redirects to %s; give --url the server's own address", r.URL, to.Redacted())
 	}
 	if response.StatusCode < http.StatusMultipleChoices {
-		return read(response)
+		return read(response.Header, response.Body)
 	}
 	answer, err := io.ReadAll(io.LimitReader(response.Body, maxProblem))
 	if err != nil {

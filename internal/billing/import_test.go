@@ -78,11 +78,11 @@ func TestAnImportReplacesAFreePriceButNeverAPaidOne(t *testing.T) {
 }
 
 func TestAnImportKeepsTheAnchorDay(t *testing.T) {
-	april := func(edit func(*Running), start, end string) *story {
+	april := func(edit func(*Running), start, end string) {
 		row, s := running("basic", start, end), newcomer(t)
 		edit(&row.Running)
 		s.now = at("2025-04-10")
-		return s.imports(row, ImportCreated).runs("2025-03-31", "2025-04-30").on("2025-04-30").runs("2025-04-30", "2025-05-31")
+		s.imports(row, ImportCreated).runs("2025-03-31", "2025-04-30").on("2025-04-30").runs("2025-04-30", "2025-05-31")
 	}
 	april(func(*Running) {}, "2025-03-31", "2025-04-30")
 	april(func(*Running) {}, "2025-03-31", "")

@@ -2,6 +2,7 @@ package table
 
 import (
 	"bufio"
+	"errors"
 	"io"
 	"regexp"
 	"strings"
@@ -56,7 +57,7 @@ func (s *splitter) next() int {
 		err = unreadable(s.start, "the row is longer than %d MiB; look for a quote that is never closed", maxRow>>20)
 	}
 	if err != nil {
-		if err != io.EOF {
+		if !errors.Is(err, io.EOF) {
 			s.err = err
 		}
 		return end

@@ -5,6 +5,7 @@ package table
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"iter"
@@ -89,7 +90,7 @@ func Open(data *io.SectionReader, encoding string) (*File, error) {
 	}
 	head := make([]byte, 512)
 	n, err := data.ReadAt(head, 0)
-	if head = head[:n]; err != nil && err != io.EOF {
+	if head = head[:n]; err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	for magic, cause := range others {

@@ -3,6 +3,7 @@ package table
 import (
 	"bufio"
 	"bytes"
+	"errors"
 	"io"
 	"regexp"
 	"unicode/utf8"
@@ -106,7 +107,7 @@ func (t text) count() (c census, err error) {
 	line, run, previous := 1, 0, rune(0)
 	for r := t.open(); c.nul == 0; {
 		char, size, err := r.ReadRune()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			return c, err
