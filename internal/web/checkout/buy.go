@@ -53,7 +53,7 @@ func (h handlers) buy(w http.ResponseWriter, r *http.Request) error {
 	if !form.Failed() {
 		link, err := h.order(r, order)
 		if err == nil {
-			http.Redirect(w, r, link, http.StatusSeeOther) //nolint:gosec // a link of the engine's, or a return address that it has allowed
+			http.Redirect(w, r, link, http.StatusSeeOther)
 			return nil
 		}
 		if status, err = Explain(&form, err); err != nil {

@@ -109,6 +109,6 @@ func (h handlers) sendOn(w http.ResponseWriter, r *http.Request, query string) e
 	if link.Payment.Status == billing.PaymentIsPaid && link.ReturnURL != "" {
 		next = link.ReturnURL
 	}
-	http.Redirect(w, r, next, http.StatusSeeOther) //nolint:gosec // the engine has allowed the return address
+	http.Redirect(w, r, next, http.StatusSeeOther)
 	return nil
 }

@@ -86,6 +86,6 @@ func (h handlers) action(do func(engine.Portal, context.Context) error, done str
 }
 
 func redirect(w http.ResponseWriter, r *http.Request, address string) error {
-	http.Redirect(w, r, address, http.StatusSeeOther) //nolint:gosec // always a page of this server
+	http.Redirect(w, r, address, http.StatusSeeOther)
 	return nil
 }
