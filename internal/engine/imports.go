@@ -31,6 +31,10 @@ type ImportProgress struct {
 	Total int    `json:"total" doc:"Rows; 0 while reading"`
 }
 
+// importWrites is how many accounts an import writes at once on SQLite. New ids scatter over
+// the indexes, so it gains more from a large commit than other work does; a request's write waits behind one.
+const importWrites = 256
+
 // importTurn is held by one import at a time, which bounds their memory. No account can have this id.
 const importTurn = "\x00import"
 
@@ -109,6 +113,9 @@ func (run *importing) pass(ctx context.Context, writes bool) (ImportReport, erro
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 	tally, writers := newTally(run, writes), run.e.background()
+	if !run.e.store.Shared() {
+		writers.SetLimit(importWrites)
+	}
 	at := ImportProgress{Phase: "checking", Total: run.file.Rows}
 	if writes {
 		at.Phase = "writing"
