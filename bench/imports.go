@@ -101,7 +101,7 @@ func importRows(ctx context.Context, binary, dir string, rows int) (r importRun,
 	return r, err
 }
 
-// writeAccounts scatters the ids and the renewal days, as a real file does.
+// writeAccounts scatters the ids, the emails and the renewal days, each in its own order, as a real file does.
 func writeAccounts(path string, rows int) (int64, error) {
 	file, err := os.Create(path)
 	if err != nil {
@@ -110,8 +110,8 @@ func writeAccounts(path string, rows int) (int64, error) {
 	out := bufio.NewWriter(file)
 	size, _ := fmt.Fprintln(out, "account,name,email,price,seats,period_start,period_end,status,credits") // Flush reports a failure
 	for i := range rows {
-		id, day := fmt.Sprintf("%08x", uint32(i)*2654435761), i%28+1
-		n, _ := fmt.Fprintf(out, "cus_%s,Company %[1]s,billing@%[1]s.example,%s,1,2027-04-%02d,2027-05-%02[3]d,active,%d\n", id, []string{"basic", "pro", "scale"}[i%3], day, i%100+1)
+		id, company, day := uint32(i)*2654435761, uint32(i)*2246822519, i%28+1
+		n, _ := fmt.Fprintf(out, "cus_%08x,Company %08x,billing@%08[2]x.example,%s,1,2027-04-%02d,2027-05-%02[4]d,active,%d\n", id, company, []string{"basic", "pro", "scale"}[i%3], day, i%100+1)
 		size += n
 	}
 	return int64(size), errors.Join(out.Flush(), file.Close())

@@ -1,7 +1,9 @@
 package importer_test
 
 import (
+	"fmt"
 	"io"
+	"reflect"
 	"strings"
 	"testing"
 	"time"
@@ -216,5 +218,32 @@ func TestSeenKnowsEachAccountsFirstRowInAFullTable(t *testing.T) {
 		if first, same, err := seen.First(&r); first != (line-1)%accounts+1 || same != (r.Name == "") || err != nil {
 			t.Fatalf("line %d: got %d, %t, %v", line, first, same, err)
 		}
+	}
+}
+
+func TestSortedGivesRecordsBackWholeAndInOrderAcrossRuns(t *testing.T) {
+	const records = 3000
+	record := func(n int) *Record {
+		return &Record{Line: n, Account: fmt.Sprintf("%04d", n), Currency: "USD", StripeCustomer: "cus", Portable: billing.Portable{Address: strings.Repeat("a\n", 1500),
+			Credits: new(int64(0)), Running: billing.Running{Price: "pro", End: at("2027-05-01"), Basis: billing.ForEachSeat}}}
+	}
+	sorted, err := NewSorted()
+	defer sorted.Close()
+	for i := 0; i < records && err == nil; i++ {
+		r := record(i * 7 % records)
+		err = sorted.Add(r.Account, r)
+	}
+	next := 0
+	if err == nil {
+		err = sorted.Each(func(id string, r *Record) error {
+			if want := record(next); id != want.Account || !reflect.DeepEqual(r, want) {
+				t.Fatalf("in place %d is %s: %s", next, id, cmp.Diff(want, r))
+			}
+			next++
+			return nil
+		})
+	}
+	if err != nil || next != records {
+		t.Errorf("got %d records and %v", next, err)
 	}
 }
