@@ -228,6 +228,9 @@ func TestSortedGivesRecordsBackWholeAndInOrderAcrossRuns(t *testing.T) {
 			Credits: new(int64(0)), Running: billing.Running{Price: "pro", End: at("2027-05-01"), Basis: billing.ForEachSeat}}}
 	}
 	sorted, err := NewSorted()
+	if err != nil {
+		t.Fatal(err)
+	}
 	defer sorted.Close()
 	for i := 0; i < records && err == nil; i++ {
 		r := record(i * 7 % records)
