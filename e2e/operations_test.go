@@ -60,7 +60,7 @@ func (s *server) begun(method, path string, length int) (net.Conn, *bufio.Reader
 	_ = conn.SetDeadline(time.Now().Add(time.Minute))
 	resultOf(fmt.Fprintf(conn, "%s %s HTTP/1.1\r\nHost: test\r\nAuthorization: Bearer %s\r\nExpect: 100-continue\r\nContent-Length: %d\r\n\r\n", method, path, adminKey, length))(s.t)
 	reader := bufio.NewReader(conn)
-	return conn, reader, resultOf(http.ReadResponse(reader, nil))(s.t) //nolint:bodyclose // the connection is closed instead
+	return conn, reader, resultOf(http.ReadResponse(reader, nil))(s.t)
 }
 
 func TestPastItsCapacityItSaysWhenToComeBack(t *testing.T) {

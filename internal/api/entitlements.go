@@ -3,6 +3,8 @@ package api
 import (
 	"context"
 	"net/http"
+	"strconv"
+	"strings"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/catalog"
@@ -19,14 +21,36 @@ type Entitlement struct {
 }
 
 func (h handlers) entitlementRoutes() {
-	rest.Handle(h.API, rest.Route{ID: "check", Method: http.MethodGet, Path: "/accounts/{id}/entitlements/{feature}", Tag: "Entitlements", Roles: engine.Anyone,
+	rest.Handle(h.API, rest.Route{ID: "check", Method: http.MethodGet, Path: "/accounts/{id}/entitlements/{feature}", Tag: "Entitlements", Roles: engine.Anyone, Quick: h.quickCheck,
 		Summary: "Check whether an account may use a feature", Detail: "It answers from memory, and is at most a second old on a node that did not make the write."},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			FeaturePath
 			Quantity int64  `query:"quantity" minimum:"0" default:"1" doc:"For a limit: how many the account would have in all"`
 			Item     string `query:"item" doc:"For a list: the name that must be on it"`
 		}) (Entitlement, error) {
-			e, err := h.engine.Check(ctx, c, in.ID, billing.Need{Feature: in.Feature, Quantity: in.Quantity, Item: in.Item})
-			return Entitlement{e.Allowed, &e.Value, e.Reason, e.Upgrade}, err
+			return h.check(ctx, c, in.ID, billing.Need{Feature: in.Feature, Quantity: in.Quantity, Item: in.Item})
 		})
+}
+
+func (h handlers) check(ctx context.Context, c engine.Caller, account string, need billing.Need) (Entitlement, error) {
+	e, err := h.engine.Check(ctx, c, account, need)
+	return Entitlement{e.Allowed, &e.Value, e.Reason, e.Upgrade}, err
+}
+
+// quickCheck takes a check with sound names, and with no query or a plain quantity.
+func (h handlers) quickCheck(r *http.Request, c engine.Caller) (any, bool) {
+	account, need := r.PathValue("id"), billing.Need{Feature: r.PathValue("feature"), Quantity: 1}
+	if r.URL.RawQuery != "" {
+		digits, named := strings.CutPrefix(r.URL.RawQuery, "quantity=")
+		quantity, err := strconv.ParseUint(digits, 10, 53)
+		if !named || err != nil {
+			return nil, false
+		}
+		need.Quantity = int64(quantity)
+	}
+	if catalog.CheckID(account) != "" || catalog.CheckID(need.Feature) != "" {
+		return nil, false
+	}
+	answer, err := h.check(r.Context(), c, account, need)
+	return answer, err == nil
 }

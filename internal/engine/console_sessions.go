@@ -20,7 +20,7 @@ func (e *Engine) StartConsole(ctx context.Context, c Caller) (string, error) {
 		return "", err
 	}
 	token, s, now := rand.Text(), e.sessionOf(c, time.Time{}), time.Now()
-	return token, e.transact(ctx, "", func(_ context.Context, tx *store.Tx) error {
+	return token, e.transact(ctx, func(_ context.Context, tx *store.Tx) error {
 		tx.AddConsoleSession(hash(token), store.ConsoleSession{Key: s.Key, Proof: s.Proof}, now, now.Add(ConsoleLifetime))
 		return nil
 	})
@@ -42,7 +42,7 @@ func (e *Engine) AuthenticateConsole(ctx context.Context, token string) (Caller,
 
 // EndConsole ends a console session, for any copy of its token too.
 func (e *Engine) EndConsole(ctx context.Context, token string) error {
-	return e.transact(ctx, "", func(_ context.Context, tx *store.Tx) error {
+	return e.transact(ctx, func(_ context.Context, tx *store.Tx) error {
 		tx.DeleteConsoleSession(hash(token))
 		return nil
 	})

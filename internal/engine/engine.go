@@ -175,9 +175,9 @@ func (e *Engine) sharedAt(ctx context.Context, r store.Reader, settings store.Se
 	return next, err
 }
 
-// transact is store.Write with a full queue as a fault that the caller can act on.
-func (e *Engine) transact(ctx context.Context, lane string, f func(context.Context, *store.Tx) error) error {
-	return busy(e.store.Write(ctx, lane, f))
+// transact writes what belongs to no one account, with a full queue as a fault that the caller can act on.
+func (e *Engine) transact(ctx context.Context, f func(context.Context, *store.Tx) error) error {
+	return busy(e.store.Write(ctx, "", f))
 }
 
 func busy(err error) error {

@@ -30,7 +30,7 @@ func writeShared[R any](ctx context.Context, e *Engine, c Caller, name string, r
 		return result, err
 	}
 	var p progress[R]
-	err = e.transact(ctx, "", func(ctx context.Context, tx *store.Tx) error {
+	err = e.transact(ctx, func(ctx context.Context, tx *store.Tx) error {
 		settings, err := tx.LockSettings(ctx)
 		if err != nil {
 			return err

@@ -141,7 +141,7 @@ func (e *Engine) prune(ctx context.Context) error {
 // inPages repeats a deletion, a transaction at a time so that other writes come between, until it finds less than a page.
 func (e *Engine) inPages(ctx context.Context, remove func(ctx context.Context, tx *store.Tx, limit int) (int, error)) (err error) {
 	for removed := prunePage; removed == prunePage && err == nil; {
-		err = e.transact(ctx, "", func(ctx context.Context, tx *store.Tx) (err error) {
+		err = e.transact(ctx, func(ctx context.Context, tx *store.Tx) (err error) {
 			removed, err = remove(ctx, tx, prunePage)
 			return err
 		})

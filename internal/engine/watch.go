@@ -106,7 +106,7 @@ func (e *Engine) poll(ctx context.Context, watch billing.Watch) error {
 			return err
 		}
 		var payments []billing.Payment
-		err := e.transact(ctx, "", func(ctx context.Context, tx *store.Tx) (err error) {
+		err := e.transact(ctx, func(ctx context.Context, tx *store.Tx) (err error) {
 			payments, err = tx.TakePolls(ctx, watch, time.Now(), pollPage)
 			return err
 		})

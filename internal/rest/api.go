@@ -88,6 +88,9 @@ type Route struct {
 	Streams map[string]reflect.Type
 	// Uploads says that the body is a file of any kind, which the handler takes from its Stream.
 	Uploads bool
+	// Quick may answer the commonest requests of a hot GET without huma. It is given a caller
+	// with the route's roles. Whatever it leaves, errors included, takes the ordinary way.
+	Quick func(*http.Request, engine.Caller) (body any, ok bool)
 	// Queries says that a POST changes nothing, and so takes no idempotency key.
 	Queries bool
 }

@@ -45,6 +45,9 @@ func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 		body.Content[formType], body.Content[multipartType] = body.Content[jsonType], body.Content[jsonType]
 	}
 	serve := func(w http.ResponseWriter, r *http.Request) {
+		if route.Quick != nil && a.serveQuickly(w, r, route) {
+			return
+		}
 		x := &exchange{api: a, route: route, header: w.Header(), writer: w, request: r, status: cmp.Or(route.Status, http.StatusOK)}
 		defer func() {
 			if cause := recover(); cause == http.ErrAbortHandler { //nolint:errorlint // it is a panic's value
@@ -64,6 +67,21 @@ func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 	if a.mux.Route(op.Method+" "+path, serve); slashed {
 		a.mux.HandleFunc(op.Method+" "+path+"/{$}", serve)
 	}
+}
+
+var jsonHeader = []string{jsonType}
+
+func (a *API) serveQuickly(w http.ResponseWriter, r *http.Request, route *Route) bool {
+	caller, err := a.Authenticate(r)
+	if err != nil || caller.Require(route.Roles) != nil {
+		return false
+	}
+	body, ok := route.Quick(r, caller)
+	if ok {
+		w.Header()["Content-Type"] = jsonHeader
+		_ = jsonFormat.Marshal(w, body) // a caller that has gone needs no answer
+	}
+	return ok
 }
 
 // admit goes in this order so that a caller without the right learns nothing of what is wrong with its input.

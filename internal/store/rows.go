@@ -6,6 +6,8 @@ import (
 	"fmt"
 	"math"
 	"time"
+
+	quickjson "github.com/go-json-experiment/json/v1"
 )
 
 // Range asks for the next Limit records, newest first, from before a position that a Page gave.
@@ -88,8 +90,9 @@ func scanDocument[T any](row scanner, position *int64) (value T, err error) {
 	return value, err
 }
 
+// decode means what encoding/json does, and is quicker.
 func decode(text []byte, into any) error {
-	if err := json.Unmarshal(text, into); err != nil {
+	if err := quickjson.Unmarshal(text, into); err != nil {
 		return fmt.Errorf("reading a stored %T: %w", into, err)
 	}
 	return nil

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"time"
 
 	"github.com/gofrs/flock"
 	"github.com/pressly/goose/v3"
@@ -71,6 +72,8 @@ func openSQLite(ctx context.Context, path string, serve bool) (_ database, err e
 	readers := max(4, runtime.GOMAXPROCS(0))
 	db.readers.SetMaxOpenConns(readers)
 	db.readers.SetMaxIdleConns(readers)
+	// All connections draw on one budget of pages. A reader that has filled it and gone idle would leave the writer no cache at all.
+	db.readers.SetConnMaxIdleTime(time.Second)
 	return db, nil
 }
 
