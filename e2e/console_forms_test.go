@@ -135,3 +135,16 @@ func TestTheConsoleFindsAccounts(t *testing.T) {
 		}
 	})
 }
+
+func TestAPartnerGoesOnPayingAfterAChangeInTheConsole(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		reseller := s.as(s.partner("reseller", "basic", "pro"))
+		reseller.put(account("42"), `{}`).is(201)
+		reseller.change("42", `{"price": "basic-monthly"}`).is(201)
+		id, admin := s.get("/api/v1/accounts?partner=reseller").text("items.0.id"), s.operator(adminKey)
+		form := admin.get("/console/accounts/" + id + "/change?price=pro-monthly").says("The partner, as now")
+		admin.submit("/console/accounts/"+id+"/change", "once", "click", "quote", form.input("quote"), "payment", "partner").is(303)
+		s.get(account(id)).has(`{"subscription": {"price": "pro-monthly", "payer": "partner"}}`)
+		s.get("/api/v1/partners/reseller/statement").has(`{"totals": [{"due": 4990}]}`)
+	})
+}

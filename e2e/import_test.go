@@ -186,3 +186,27 @@ func TestAnInterruptedImportIsFinishedByRunningItAgain(t *testing.T) {
 	sameValue(t, strings.Count(ledger.String(), "\n"), rows)
 	sameValue(t, resultOf(goClient(t, s.url, adminKey).CollectImported(t.Context(), true))(t).Switched, rows)
 }
+
+func TestAnImportNeverStartsChargingSomeoneWhoHasLeft(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		const header = "id,Customer ID,Plan,Status,Tax Percent,Current Period Start (UTC),Current Period End (UTC)"
+		row := func(customer, status, more string) string {
+			return fmt.Sprintf("\nsub_%s,%[1]s,basic-monthly,%s,7,2027-03-17 00:00,2027-04-17 00:00%s\n", customer, status, more)
+		}
+		s.imports("", header+row("cus_a", "active", "")+row("cus_b", "active", "")).is(200).says("cancellations_unknown").has(`{"ignored_columns": ["id", "Tax Percent"]}`)
+		s.imports("", header+",Cancel At Period End"+row("cus_a", "active", ",true")+row("cus_b", "canceled", ",false")).is(200).says("still_renewing").has(`{"updated": 1}`)
+		s.get(account("cus_a")).has(`{"subscription": {"cancel_at_period_end": true}}`)
+
+		s.customer("own", "basic-monthly")
+		exported := s.get("/api/v1/exports/accounts").body
+		s.imports("", exported).is(200)
+		s.post(account("own", "cancel"), `{"when": "now"}`).is(200)
+		s.imports("", exported).is(200).says("billed_here")
+		s.get(account("own")).has(`{"subscription": {"price": "free"}}`)
+
+		const seats = "account,price,seats,amount\nnew,pro-monthly,7,"
+		s.imports("", seats+"6590\n").is(422).says("looks like minor units")
+		s.imports("?amounts=total", seats+"8\n").is(200)
+		s.imports("?amounts=per_seat", seats+"8\n").is(422).says("paid_subscription")
+	})
+}

@@ -29,6 +29,7 @@ const (
 	OwnAmount       Remark = "own_amount"
 	WasPastDue      Remark = "past_due"
 	CreditsKept     Remark = "credits_kept"
+	BilledHere      Remark = "billed_here"
 	StillExternal   Remark = "still_external"
 )
 
@@ -144,11 +145,20 @@ func (b *Book) importSubscription(r Running, how Importing, result *ImportResult
 		return err
 	}
 	held := b.Subscription
+	if held.AwaitsCollection() && held.Terms.Price == r.Price && r.CancelAtPeriodEnd && !held.CancelAtPeriodEnd {
+		// The other system still bills it, so that is where its customer cancels.
+		b.dropScheduled()
+		held.CancelAtPeriodEnd = true
+		b.announce(SubscriptionCanceling, facts{"imported": true})
+	}
 	switch {
 	case s == nil:
 		result.Remarks = append(result.Remarks, AlreadyOver)
 		return nil
 	case held != nil && arrival.matches(s, held):
+		return nil
+	case (held == nil || held.Free()) && !s.Free() && b.InvoiceCount > 0:
+		result.Remarks = append(result.Remarks, BilledHere)
 		return nil
 	case held != nil && !held.Free():
 		conflict := fault.BadField("account", "already has a subscription to %q that differs from this row, and an import never replaces one; change or cancel it in Regrade, or leave the row out", held.Terms.Price)

@@ -60,7 +60,7 @@ type Running struct {
 	Began     time.Time `json:"started_at,omitzero"` // the anchor, if it fits
 
 	Amount        *money.Amount `json:"amount,omitempty"`
-	Basis         AmountBasis   `json:"-"`
+	Basis         AmountBasis   `json:"basis,omitempty"`       // no column, but it changes what the amount means
 	BaseAmount    *money.Amount `json:"base_amount,omitempty"` // with the next two, terms other than the catalog's
 	IncludedSeats *int          `json:"included_seats,omitempty"`
 	SeatAmount    *money.Amount `json:"seat_amount,omitempty"`

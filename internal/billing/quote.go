@@ -97,6 +97,9 @@ func (d *decision) aim() error {
 	if err := r.checkPacks(); err != nil {
 		return err
 	}
+	if r.ForPartner && d.account.Partner == "" {
+		return fault.BadField("payment", "cannot be a partner's, since the account has none")
+	}
 	if s == nil && r.CreditPacks > 0 {
 		return refuse(Blocker{Code: PacksNotAvailable, Message: "Extra credits go with a subscription. Buy a price that sells them first."})
 	}

@@ -58,6 +58,7 @@ type Options struct {
 	IncludedSeats bool                    `json:"included_seats,omitempty"` // buy no further seats
 	Downgrade     catalog.DowngradePolicy `json:"downgrade,omitempty"`      // in place of the catalog's policy
 	NoLowerPlan   bool                    `json:"no_lower_plan,omitempty"`  // even when nothing paid is running
+	ForPartner    bool                    `json:"for_partner,omitempty"`    // an admin's change that the account's partner pays for
 	NoSamePrice   bool                    `json:"no_same_price,omitempty"`
 	CreditPackage string                  `json:"credit_package,omitempty"` // granted with the change, once a period
 }
@@ -95,7 +96,7 @@ func (r Request) sameAs(other Request) bool {
 // payer is who will pay for the subscription that the request leads to.
 func (r Request) payer(s *Subscription) Payer {
 	switch {
-	case r.Actor == ByPartner:
+	case r.Actor == ByPartner, r.ForPartner:
 		return PartnerPays
 	case r.Payment == PayExternal, r.Payment == PayUnattended && (!s.paid() || s.Payer != CustomerPays):
 		return ExternalPays
@@ -105,4 +106,6 @@ func (r Request) payer(s *Subscription) Payer {
 }
 
 // unattended reports whether a failed charge must end the change, with no link to fall back on.
-func (r Request) unattended() bool { return r.Actor == ByPartner || r.Payment == PayUnattended }
+func (r Request) unattended() bool {
+	return r.Actor == ByPartner || r.ForPartner || r.Payment == PayUnattended
+}

@@ -71,6 +71,8 @@ func (c Caller) authorise(r billing.Request, timers Roles) error {
 	switch {
 	case r.When != "" && c.Require(timers) != nil:
 		return c.requireFor("Overriding the timing with when", timers)
+	case r.ForPartner:
+		return c.requireFor("Billing a partner", timers)
 	case r.Payment == billing.PayExternal:
 		return c.requireFor("payment: external", Admins)
 	case r.Payment == billing.PayUnattended, r.CreditPackage != "", r.Downgrade == catalog.DowngradeNow:

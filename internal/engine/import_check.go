@@ -59,15 +59,21 @@ func (run *importing) checkAccounts(ctx context.Context, batch []*importer.Recor
 	return err
 }
 
-// admit makes the checks that need no account, and counts a row that goes no further.
+// admit makes the checks that come before the rules, and counts a row that goes no further.
 func (run *importing) admit(ctx context.Context, r *importer.Record, faults []fault.Field) (bool, error) {
 	switch {
 	case r.Aside:
 		run.skip(r, notAccount)
 		return false, nil
 	case r.Ended:
-		run.skip(r, notRunning)
-		return false, nil
+		a, err := run.e.store.Account(ctx, r.Account)
+		if err == nil && a.Subscription.AwaitsCollection() && a.Subscription.Renews() {
+			run.skip(r, endedThere)
+		} else if err == nil || errors.Is(err, store.ErrNotFound) {
+			run.skip(r, notRunning)
+			err = nil
+		}
+		return false, err
 	}
 	if invalid, ok := errors.AsType[*fault.Error](checkProfile(r.Profile())); ok {
 		for _, field := range invalid.Fields {

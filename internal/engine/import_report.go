@@ -72,6 +72,7 @@ const (
 	notLinked    billing.Remark = "link_failed"
 	noStripe     billing.Remark = "no_stripe_key"
 	lostCoupon   billing.Remark = "coupon_not_applied"
+	endedThere   billing.Remark = "still_renewing"
 	notRunning   billing.Remark = "not_running"
 	notAccount   billing.Remark = "not_an_account"
 	repeatedRow  billing.Remark = "repeated_row"
@@ -96,6 +97,8 @@ var remarks = []struct {
 	{billing.IrregularPeriod, "The period is not one interval of the price. Its end is kept, and renewals follow from there."},
 	{billing.OwnAmount, "The amount differs from the catalog's. The subscriber keeps it, at renewals too."},
 	{lostCoupon, "The file names a coupon but not its terms. The amount is taken as it stands, with no discount."},
+	{endedThere, "The row's subscription is not running, but the account has an imported one that still renews here. If that is the same one, cancel it before you collect."},
+	{billing.BilledHere, "Regrade has billed this account and its subscription has since ended, so the row does not bring one back."},
 	{billing.CreditsKept, "The account already has a subscription or was imported before, so its credits stay as they are."},
 	{notRunning, "The subscription is not running (canceled, unpaid, paused, incomplete or in the future), so the row is skipped."},
 	{notAccount, "The row is a total or a remark, and is skipped."},
@@ -199,6 +202,7 @@ func (t *tally) addSubscription(r *importer.Record, outcome imported) {
 		counts.Free++
 	case s.Payer == billing.PartnerPays:
 		counts.Partner++
+		t.remark(r, stopBilling)
 	case s.Payer == billing.ExternalPays:
 		counts.External++
 		t.remark(r, stayExternal)
@@ -230,6 +234,8 @@ func (t *tally) report() ImportReport {
 	warn(f.Assumed != "", "encoding_assumed", "The file is not UTF-8, and is read as %s. If names look wrong, name its encoding with --encoding.", f.Assumed)
 	warn(f.Source == importer.Chargebee && t.run.request.TimeZone == "", "time_zone_assumed",
 		"Times are taken as UTC. Chargebee writes them in the site's zone unless told otherwise; name that with --time-zone.")
+	warn(f.HidesCancellations(), "cancellations_unknown",
+		"The file has no Cancel At Period End column, so customers who have cancelled arrive as renewing. Export it again with that column.")
 	warn(len(f.OtherSheets) > 0, "other_sheets", "Only the sheet %q is read. Name another with --sheet: %.500s.", f.Sheet, strings.Join(f.OtherSheets, ", "))
 	return report
 }

@@ -89,6 +89,9 @@ func headerOf(row table.Row, account string) *header {
 		if c.name == "account" && account != "" {
 			names = []string{account}
 		}
+		if h.source != Regrade && c.name == "tax_percent" {
+			names = nil // Stripe's is the subscription's own, and would replace the catalog's rate for good
+		}
 		h.places[i] = -1
 		if at := slices.IndexFunc(names, func(name string) bool { return found[squash(name)] != nil }); at >= 0 {
 			places := found[squash(names[at])]
@@ -107,6 +110,11 @@ func (h *header) place(name string) int {
 		return h.places[i]
 	}
 	return -1
+}
+
+// HidesCancellations reports whether the file is one of Stripe's that does not say who has cancelled.
+func (h *header) HidesCancellations() bool {
+	return h.source == Stripe && h.place("cancel_at_period_end") < 0
 }
 
 // Label is the file's name for one of Regrade's columns.

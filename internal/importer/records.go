@@ -117,6 +117,9 @@ func (f *File) finish(r *Record) []fault.Field {
 	case strings.HasSuffix(squash(f.Label("amount")), "unitprice"):
 		r.Running.Basis = billing.ForEachSeat
 	}
+	if r.Running.Amount == nil || r.Running.Seats <= 1 {
+		r.Running.Basis = ""
+	}
 	if r.Running.Price == "" {
 		r.Running = billing.Running{}
 	}

@@ -119,8 +119,24 @@ func (r *rowReader) amount() (*money.Amount, error) {
 		return nil, fmt.Errorf("%s is negative", quote(r.cell.Text))
 	case amount != list && list > 0 && r.cell.Text == strconv.FormatInt(int64(list), 10):
 		return nil, fmt.Errorf("%s looks like minor units; write %s as %s", quote(r.cell.Text), r.Currency.Format(list), r.Currency.Decimal(list))
+	case digits > 0 && list > 0 && !strings.ContainsAny(r.cell.Text, ".,") && r.cell.Kind != table.Number && amount/implausible > r.listValue():
+		return nil, fmt.Errorf("%s looks like minor units, since %q costs %s; write it with its decimals", quote(r.cell.Text), r.offer.Price.ID, r.Currency.Format(list))
 	}
 	return &amount, nil
+}
+
+// implausible is how many times its list value a whole number must be to be taken for minor units.
+const implausible = 20
+
+// listValue is the most that the row's seats could cost, whether the price sells further seats or is for each.
+func (r *rowReader) listValue() money.Amount {
+	each := r.offer.Price.Amount
+	if seat := r.offer.Price.SeatAmount; seat != nil {
+		further, _ := seat.Times(int64(max(r.Running.Seats-r.offer.Price.Seats, 0)))
+		return each + further
+	}
+	all, _ := each.Times(int64(max(r.Running.Seats, 1)))
+	return max(all, each)
 }
 
 var switches = map[string]bool{

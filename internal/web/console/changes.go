@@ -17,6 +17,7 @@ var (
 	timings = options("", "As the rules say", string(billing.Now), "Now", string(billing.PeriodEnd), "When the period ends")
 	payings = options(string(billing.PayAuto), "Saved method, or else a link", string(billing.PayByLink), "A link for the customer",
 		string(billing.PayExternal), "Outside Regrade, renewals too")
+	byPartner = options(string(billing.PartnerPays), "The partner, as now")
 )
 
 func (h handlers) changeRoutes() {
@@ -47,7 +48,10 @@ func showChange(v *visit) error {
 		return err
 	}
 	sheet := changeSheet{subject: s, Timings: timings, Payings: payings, Prices: s.prices(money.NewLocale(page.Language(v.r).String()))}
-	if sub := s.Subscription; sub != nil && sub.Payer != billing.CustomerPays && !v.ticked("payment") {
+	forPartner := s.Subscription != nil && s.Subscription.Payer == billing.PartnerPays
+	if forPartner {
+		sheet.Payings = byPartner
+	} else if sub := s.Subscription; sub != nil && sub.Payer == billing.ExternalPays && !v.ticked("payment") {
 		v.form.Set("payment", string(billing.PayExternal)) // so that a click does not start charging a customer who pays elsewhere
 	}
 	if !v.ticked("price") {
@@ -57,7 +61,7 @@ func showChange(v *visit) error {
 	ask := billing.Ask{Price: v.form.Get("price"), Seats: v.number("seats"), Coupon: v.form.Get("coupon"), When: billing.When(v.oneOf("when", timings)), Trial: v.ticked("trial")}
 	if err = errRejected; len(v.form.Errors) == 0 {
 		var quote billing.Quote
-		if quote, err = v.engine.Quote(v.ctx, v.caller, s.ID, ask, billing.Options{}); err == nil {
+		if quote, err = v.engine.Quote(v.ctx, v.caller, s.ID, ask, billing.Options{ForPartner: forPartner}); err == nil {
 			sheet.Quote = &quote
 			return v.show(changePage, sheet)
 		}
@@ -89,7 +93,10 @@ func (s subject) prices(locale money.Locale) (choices []page.Choice) {
 // change commits the quote that was shown, so it bills those lines or nothing.
 func change(v *visit) (string, error) {
 	v.require("quote")
-	request := engine.ChangeRequest{Quote: v.form.Get("quote"), Payment: billing.PaymentMode(v.oneOf("payment", payings))}
+	request := engine.ChangeRequest{Quote: v.form.Get("quote")}
+	if request.ForPartner = v.form.Get("payment") == string(billing.PartnerPays); !request.ForPartner {
+		request.Payment = billing.PaymentMode(v.oneOf("payment", payings))
+	}
 	if err := v.checked(); err != nil {
 		return "", err
 	}
