@@ -123,7 +123,7 @@ type AccountFilter struct {
 	Price      string
 	Status     SubscriptionStatus
 	Email      string // the whole address, in any case
-	Name       string // part of the name, in any case
+	Name       string // words that each start a word of the name, in any case
 	Partner    string
 	ExternalID string // needs Partner, except with a partner's key
 }

@@ -121,7 +121,7 @@ func TestTheConsoleFindsAccounts(t *testing.T) {
 		s.card("Team/7 ?", "declined")
 		s.on("2027-05-02")
 		admin, rows := s.operator(adminKey), regexp.MustCompile(`<th scope="row"><a href="([^"]*)"`)
-		for _, query := range []string{"q=%C3%BCBER", "q=0%25", "q=pay@uber.example", "q=y@ub", "q=team/7", "q=" + invoice.text("id"), "q=" + strings.ToLower(invoice.text("number")), "status=past_due", "plan=basic"} {
+		for _, query := range []string{"q=%C3%BCBER", "q=100%25", "q=pay@uber.example", "q=pay@ub", "q=@uber", "q=team/7", "q=" + invoice.text("id"), "q=" + strings.ToLower(invoice.text("number")), "status=past_due", "plan=basic"} {
 			found := rows.FindAllStringSubmatch(admin.get("/console/accounts?"+query).is(200).body, -1)
 			if len(found) != 1 {
 				t.Fatalf("%s finds %q", query, found)

@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -58,7 +59,7 @@ func TestDeletingAnAccountEndsBillingAndLeavesOnlyFigures(t *testing.T) {
 		waiting := app.change(id, `{"price": "pro-monthly", "coupon": "ONLYONE", "payment": "link"}`).is(201)
 		portal := app.post(account(id, "portal-links"), "").text("url")
 		app.get(account(id, "entitlements/projects")).is(200)
-		invoice := app.get(account(id, "invoices")).body
+		invoice := regexp.MustCompile(`"buyer":\{[^}]*\},`).ReplaceAllString(app.get(account(id, "invoices")).says(`"buyer"`).body, "")
 
 		kept := app.delete(account(id)).is(204).header.Get("Content-Location")
 		app.get(account(id)).fails(404, "account_not_found")

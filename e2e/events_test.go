@@ -62,7 +62,7 @@ func TestEveryWriteHasItsEvents(t *testing.T) {
 		change := app.change("acme", `{"price": "pro-monthly"}`)
 		caused(change, "change.awaiting_payment")
 		caused(s.settle(change.text("payment_id"), "declined"), "payment.declined")
-		caused(s.settle(change.text("payment_id"), "paid"), "payment.paid account.updated invoice.paid change.applied subscription.changed credits.refilled")
+		caused(s.settle(change.text("payment_id"), "paid"), "payment.paid invoice.paid change.applied subscription.changed credits.refilled account.updated")
 		caused(app.put(account("acme", "members/ann"), `{"status": "invited"}`), "member.added")
 		caused(app.put(account("acme", "members/ann"), `{"status": "active"}`), "member.updated")
 		caused(app.delete(account("acme", "members/ann")), "member.removed")

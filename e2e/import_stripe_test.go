@@ -20,13 +20,13 @@ func TestImportLinksTheMethodsThatStripeHasSaved(t *testing.T) {
 	const query = "?payer=customer&map=price_1=pro"
 
 	asked := len(s.at.Requests())
-	s.imports(query+"&dry_run", file).is(200).has(`{"source": "stripe", "warnings": [{"code": "stop_old_billing"}, {"code": "methods_to_link", "rows": 2}]}`)
+	s.imports(query+"&dry_run", file).is(200).has(`{"source": "stripe", "warnings": [{"code": "stop_old_billing"}, {"code": "methods_to_link", "rows": 2}, {"code": "cancellations_unknown"}]}`)
 	sameValue(t, len(s.at.Requests()), asked)
 
 	s.despite(standin.Any, standin.FailsBefore, func() {
-		s.imports(query, file).is(200).has(`{"created": 2, "linked": 0, "warnings": [{"code": "stop_old_billing"}, {"code": "no_saved_method"}, {"code": "link_failed", "rows": 2}]}`)
+		s.imports(query, file).is(200).has(`{"created": 2, "linked": 0, "warnings": [{"code": "stop_old_billing"}, {"code": "no_saved_method"}, {"code": "link_failed", "rows": 2}, {"code": "cancellations_unknown"}]}`)
 	})
-	s.imports(query, file).is(200).has(`{"updated": 1, "unchanged": 1, "linked": 1, "warnings": []}`)
+	s.imports(query, file).is(200).has(`{"updated": 1, "unchanged": 1, "linked": 1, "warnings": [{"code": "cancellations_unknown"}]}`)
 	s.get(account(customer)).has(`{"payment_method": {"provider": "stripe"}}`)
 	s.imports(query, file).is(200).has(`{"unchanged": 2, "linked": 0}`)
 	s.took(s.price)

@@ -1,13 +1,16 @@
 package e2e
 
 import (
+	"flag"
 	"fmt"
 	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"runtime/debug"
 	"slices"
+	"strconv"
 	"sync"
 	"testing"
 
@@ -19,6 +22,10 @@ var binDir string
 func TestMain(m *testing.M) {
 	var err error
 	if binDir, err = os.MkdirTemp("", "regrade-e2e-"); err != nil {
+		panic(err)
+	}
+	// Many tests spend their time waiting for a poll or a retry, so more run at once than there are cores, unless -parallel says otherwise.
+	if err := flag.Set("test.parallel", strconv.Itoa(runtime.NumCPU()+3)); err != nil {
 		panic(err)
 	}
 	code := pgtest.Main(m)

@@ -221,7 +221,7 @@ func (h handlers) accountRoutes() {
 			Price      string `query:"price"`
 			Status     string `query:"status" enum:"trialing,active,past_due,deleted" doc:"Deleted accounts are listed only when asked for"`
 			Email      string `query:"email" doc:"The whole address, in any case"`
-			Name       string `query:"name" doc:"Part of the name, in any case"`
+			Name       string `query:"name" doc:"Words that each start a word of the name, in any case"`
 		}) (List[Account], error) {
 			search := engine.Search{Partner: in.Partner, ExternalID: in.ExternalID, Plan: in.Plan, Price: in.Price, Status: in.Status, Email: in.Email, Name: in.Name}
 			return paged(c, in.Paging, h.account, func(want store.Range) (store.Page[engine.View], error) {
