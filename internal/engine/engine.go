@@ -54,6 +54,7 @@ type Engine struct {
 	moving       sync.Mutex
 	uploading    sync.Mutex
 	changing     turns
+	tags         tags
 	visiting     turns
 	sweeping     sync.Mutex
 	unmade       memo.Cache[time.Time] // when the sweep first saw each call that another node may be making

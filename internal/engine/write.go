@@ -3,7 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"fmt"
 	"slices"
 	"time"
@@ -125,7 +124,7 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		}
 	}
 	if isNew && op.creates {
-		locked.Account = &billing.Account{ID: id, Tag: rand.Text()[:billing.TagLength], Partner: c.Partner}
+		locked.Account = &billing.Account{ID: id, Tag: e.tags.next(), Partner: c.Partner}
 		if c.Partner != "" {
 			locked.Account.ExternalID = op.external
 		}
