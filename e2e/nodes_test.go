@@ -72,6 +72,9 @@ type crowd struct {
 	t        *testing.T
 	nodes    []client
 	answered atomic.Int64
+	// sameDay is held for reading from a spend's first try to its answer. A month's jump of
+	// the clock in between would outlast its idempotency key, and rightly make it a new spend.
+	sameDay sync.RWMutex
 
 	mu     sync.Mutex
 	spends map[string][]string // of an account to the ids of its acknowledged spends
@@ -102,7 +105,9 @@ func (c *crowd) work(worker int, accounts []string, stop *atomic.Bool) {
 		case 1, 2:
 			c.insist(dice, key, http.MethodGet, account(id, "entitlements/sso"), "")
 		default:
-			if r := c.insist(dice, key, http.MethodPost, account(id, "credits/spend"), `{"amount": 70}`); r.status == http.StatusOK || r.status == http.StatusCreated {
+			c.sameDay.RLock()
+			r := c.insist(dice, key, http.MethodPost, account(id, "credits/spend"), `{"amount": 70}`)
+			if c.sameDay.RUnlock(); r.status == http.StatusOK || r.status == http.StatusCreated {
 				c.mu.Lock()
 				c.spends[id] = append(c.spends[id], r.text("id"))
 				c.mu.Unlock()
@@ -191,8 +196,14 @@ func TestThreeNodesLoseAndRepeatNothingWhenOneDiesAndPostgreSQLCrashes(t *testin
 		during := func(date string, blow func()) {
 			var renewing sync.WaitGroup
 			defer renewing.Wait()
-			renewing.Go(func() { c.setsClock(date) })
-			eventually(t, "the clock has moved", func() bool { return strings.HasPrefix(nodes[0].get("/api/v1/sandbox/clock").text("now"), date) })
+			func() {
+				c.sameDay.Lock()
+				defer c.sameDay.Unlock()
+				renewing.Go(func() { c.setsClock(date) })
+				eventually(t, "the clock has moved", func() bool { return strings.HasPrefix(nodes[0].get("/api/v1/sandbox/clock").text("now"), date) })
+			}()
+			resumed := c.answered.Load() + 5
+			eventually(t, "spends are in flight again", func() bool { return c.answered.Load() >= resumed })
 			blow()
 		}
 		c.goesOn()
