@@ -25,7 +25,8 @@ func (t Target) discount(s *Subscription) *Discount {
 		return t.Coupon
 	}
 	d := s.Discount
-	follows := d.Duration != catalog.Once && t.Terms.Billing == catalog.Recurring && d.AppliesTo(t.Terms.Plan, t.Terms.Currency)
+	applies := d.AppliesTo(t.Terms.Plan, t.Terms.Currency) && t.Terms.listValue(t.Seats) > 0
+	follows := applies && d.Duration != catalog.Once && t.Terms.Billing == catalog.Recurring
 	if follows || t.Terms.Price == s.Terms.Price {
 		return d
 	}

@@ -100,3 +100,9 @@ func TestARepeatingCouponGainsNoTimeFromANewPeriod(t *testing.T) {
 	acme := newStory(t).buys("basic", coupon("THREE")).on("2025-08-17").buys("basic-yearly")
 	expect(acme, "discount", acme.invoice().Lines[1].Discount, 2016)
 }
+
+func TestACouponDoesNotFollowToAFreePrice(t *testing.T) {
+	scheduled := newStory(t).buys("basic", coupon("ALWAYS")).buys("free").on("2025-07-01").isOn("free", Active)
+	scheduled.buys("basic").billed(charge(10000))
+	newStory(t, downgradeNow).buys("basic", coupon("ALWAYS")).buys("free").buys("pro").billed(charge(20000))
+}
