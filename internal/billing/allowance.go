@@ -90,8 +90,8 @@ func (b *Book) cutCycle() {
 func (b *Book) takeBackAllowance() {
 	c := &b.Credits
 	b.cutCycle()
-	c.Cut.Peak, c.Peak = max(0, c.Cut.Peak-c.Allowance), 0
-	c.Cut.TakenBack = c.Round
+	c.Cut.Peak, c.Peak = min(c.Cut.Peak, c.Drawn), 0
+	c.Cut.TakenBack, c.Drawn = c.Round, c.Cut.Peak
 	b.expireAllowance(0)
 }
 
@@ -195,6 +195,9 @@ func (b *Book) addAllowance(credits int64) {
 func (b *Book) expireAllowance(keep int64) {
 	c := &b.Credits
 	c.Round, c.Room, c.Spent = c.Round+1, max(0, keep-c.Allowance), 0
+	if !c.Cut.Until.After(b.now) {
+		c.Drawn = 0
+	}
 	if gone := c.Allowance - keep; gone > 0 {
 		c.Allowance = keep
 		b.record(Entry{Kind: Expiry, Amount: -gone})

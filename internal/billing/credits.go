@@ -32,6 +32,7 @@ type Credits struct {
 	Round int64 `json:"round,omitempty"` // how often the allowance has expired
 	Room  int64 `json:"room,omitempty"`  // how much more of the last round's allowance may roll over
 	Spent int64 `json:"spent,omitempty"` // in this round
+	Drawn int64 `json:"drawn,omitempty"` // spent or held of this round's allowance, and of a cycle cut short that ran into it
 
 	Cap     *int64 `json:"cap,omitempty"`      // the most that may be spent in a cycle
 	LowMark *int64 `json:"low_mark,omitempty"` // in place of the package's
@@ -134,6 +135,7 @@ func (b *Book) draw(kind EntryKind, amount int64, reason string) (Entry, error) 
 }
 
 func (c *Credits) take(amount int64) (parts []Part) {
+	allowance := c.Allowance
 	draw := func(from *int64, part Part) {
 		if part.Amount = min(*from, amount); part.Amount > 0 {
 			*from -= part.Amount
@@ -150,6 +152,7 @@ func (c *Credits) take(amount int64) (parts []Part) {
 	}
 	draw(&c.Allowance, Part{Allowance: true})
 	draw(&c.Lasting, Part{})
+	c.Drawn += allowance - c.Allowance
 	c.Lots = slices.DeleteFunc(c.Lots, func(lot Lot) bool { return lot.Amount == 0 })
 	return parts
 }
@@ -162,9 +165,9 @@ func (c *Credits) putBack(draw Draw, now time.Time) (expired int64) {
 		case !part.Allowance && (part.ExpiresAt.IsZero() || part.ExpiresAt.After(now)):
 			c.add(kept, part.ExpiresAt)
 		case part.Allowance && draw.Round == c.Round:
-			c.Allowance += kept
+			c.Allowance, c.Drawn = c.Allowance+kept, max(0, c.Drawn-kept)
 		case part.Allowance && draw.Round == c.Cut.TakenBack:
-			c.Cut.Peak, kept = max(0, c.Cut.Peak-kept), 0
+			c.Cut.Peak, c.Drawn, kept = max(0, c.Cut.Peak-kept), max(0, c.Drawn-kept), 0
 		case part.Allowance && draw.Round == c.Round-1:
 			kept = min(kept, c.Room)
 			c.Allowance, c.Room = c.Allowance+kept, c.Room-kept

@@ -80,6 +80,12 @@ func TestCancellingNowCountsOnlyWhatWasSpent(t *testing.T) {
 	newStory(t, noDefault).buys("pro").spends(300).does(cancel(ByAdmin, Now)).hasCredits(0).buys("pro").hasCredits(700)
 }
 
+func TestCancellingNowDoesNotCountWhatAnUpgradeNeverGave(t *testing.T) {
+	acme := newStory(t, noDefault).buys("basic").on("2025-06-21").buys("pro").hasCredits(400).spends(50)
+	acme.does(cancel(ByAdmin, Now)).buys("pro").hasCredits(950).spends(100)
+	acme.does(cancel(ByAdmin, Now)).buys("pro").hasCredits(850)
+}
+
 func TestGrantedCreditsSurviveEveryChange(t *testing.T) {
 	newStory(t, noDefault).does(grant(7, never)).buys("basic").buys("pro-yearly").hasCredits(1007).does(cancel(ByAdmin, Now)).hasCredits(7)
 }

@@ -47,6 +47,7 @@ func (b *Book) importCredits(p Portable) error {
 		}
 	}
 	had := c.Lasting
+	c.Drawn = max(0, c.Peak-allowance)
 	if b.addAllowance(allowance); lasting > had {
 		if err := b.grantImported(lasting-had, time.Time{}); err != nil {
 			return err
