@@ -34,6 +34,15 @@ func (e *Engine) requireSandbox() error {
 
 // SetClock sets a sandbox's time, which then stands still, and returns when all that fell due is done.
 func (e *Engine) SetClock(ctx context.Context, c Caller, now time.Time) (time.Time, error) {
+	now, err := e.MoveClock(ctx, c, now)
+	if err != nil {
+		return now, err
+	}
+	return now, cmp.Or(e.pollAll(ctx), e.Sweep(ctx))
+}
+
+// MoveClock only sets a sandbox's time. What fell due is left to the sweep or the next request, as on a live server.
+func (e *Engine) MoveClock(ctx context.Context, c Caller, now time.Time) (time.Time, error) {
 	if now.IsZero() {
 		now = now.Add(time.Second) // the year 1 is out of range, not absent
 	}
@@ -54,10 +63,7 @@ func (e *Engine) SetClock(ctx context.Context, c Caller, now time.Time) (time.Ti
 		e.publish(s.Tx, func(next *shared) { next.Clock = now })
 		return struct{}{}, err
 	})
-	if err != nil {
-		return now, err
-	}
-	return now, cmp.Or(e.pollAll(ctx), e.Sweep(ctx))
+	return now, err
 }
 
 // SettleSandbox plays the provider's notice that a payment was paid, declined or is under way.
