@@ -38,6 +38,10 @@ linters:
             - {pkg: math/rand, desc: the rules can be replayed}
             - {pkg: crypto/rand, desc: the rules can be replayed}
             - {pkg: github.com/regrade/regrade, desc: a pure package imports only pure ones}
+        independent-model:
+          list-mode: strict
+          files: ["**/internal/simulator/model/**"]
+          allow: [$gostd]
         below-the-engine:
           files: ["**/internal/store/**", "**/internal/pay/**", "!$test"]
           deny:
