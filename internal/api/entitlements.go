@@ -28,14 +28,16 @@ func (h handlers) entitlementRoutes() {
 			Quantity int64  `query:"quantity" minimum:"0" default:"1" doc:"For a limit: how many the account would have in all"`
 			Item     string `query:"item" doc:"For a list: the name that must be on it"`
 		}) (Entitlement, error) {
-			return h.check(ctx, c, in.ID, billing.Need{Feature: in.Feature, Quantity: in.Quantity, Item: in.Item})
+			e, err := h.engine.Check(ctx, c, in.ID, billing.Need{Feature: in.Feature, Quantity: in.Quantity, Item: in.Item})
+			return entitlementOf(e), err
 		})
 }
 
-func (h handlers) check(ctx context.Context, c engine.Caller, account string, need billing.Need) (Entitlement, error) {
-	e, err := h.engine.Check(ctx, c, account, need)
-	return Entitlement{e.Allowed, &e.Value, e.Reason, e.Upgrade}, err
+func entitlementOf(e billing.Entitlement) Entitlement {
+	return Entitlement{e.Allowed, new(e.Value), e.Reason, e.Upgrade}
 }
+
+var switchedOn any = []byte(`{"allowed":true,"value":true}` + "\n")
 
 // quickCheck takes a check with sound names, and with no query or a plain quantity.
 func (h handlers) quickCheck(r *http.Request, c engine.Caller) (any, bool) {
@@ -51,6 +53,17 @@ func (h handlers) quickCheck(r *http.Request, c engine.Caller) (any, bool) {
 	if catalog.CheckID(account) != "" || catalog.CheckID(need.Feature) != "" {
 		return nil, false
 	}
-	answer, err := h.check(r.Context(), c, account, need)
-	return answer, err == nil
+	answer, err := h.engine.Check(r.Context(), c, account, need)
+	if err != nil {
+		return nil, false
+	}
+	if answer.Allowed { // the commonest answers need no encoder
+		switch value := answer.Value.Value().(type) {
+		case bool:
+			return switchedOn, true
+		case int64:
+			return append(strconv.AppendInt([]byte(`{"allowed":true,"value":`), value, 10), "}\n"...), true
+		}
+	}
+	return entitlementOf(answer), true
 }

@@ -21,19 +21,19 @@ type Access struct {
 
 // accessKind is what many accounts have in common.
 type accessKind struct {
-	partner           string
-	terms             Terms // with no SeatAmount, which is a pointer
-	seatAmount        money.Amount
-	sellsSeats        bool
-	seats             int
-	status            Status // "" with no subscription
-	unpaid            bool
-	suspended, erased bool
+	partner    string
+	terms      Terms // with no SeatAmount, which is a pointer
+	seatAmount money.Amount
+	sellsSeats bool
+	seats      int
+	status     Status // "" with no subscription
+	unpaid     bool
+	hidden     bool // suspended or erased
 }
 
 // Access shares the account's overrides, so do not modify those afterwards.
 func (a *Account) Access() Access {
-	kind := accessKind{partner: a.Partner, suspended: a.Suspension != nil, erased: !a.ErasedAt.IsZero()}
+	kind := accessKind{partner: a.Partner, hidden: a.Hidden()}
 	access := Access{members: int32(a.Members), staleAt: unixOrZero(a.StaleAt())}
 	if s := a.Subscription; s != nil {
 		kind.terms, kind.seats, kind.status, kind.unpaid, access.ends = s.Terms, s.Seats, s.Status, s.Unpaid != nil, unixOrZero(s.Ends())
@@ -66,18 +66,18 @@ func (x Access) Equal(other Access) bool {
 	return overrides && x == other
 }
 
-// Account is an account with nothing else in it, which answers every check as the whole one would.
+// Owner is the account's partner, if any, and whether the account is suspended or erased.
+func (x Access) Owner() (partner string, hidden bool) {
+	kind := x.kind.Value()
+	return kind.partner, kind.hidden
+}
+
+// Account is an account with nothing else in it, which gives the same flags and suggestions as the whole one.
 func (x Access) Account(id string) *Account {
 	kind := x.kind.Value()
 	a := &Account{ID: id, Partner: kind.partner, Members: int(x.members)}
 	if x.overrides != nil {
 		a.Overrides = *x.overrides
-	}
-	if kind.suspended {
-		a.Suspension = &Suspension{}
-	}
-	if kind.erased {
-		a.ErasedAt = time.Unix(0, 0)
 	}
 	if kind.status == "" {
 		return a

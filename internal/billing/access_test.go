@@ -21,7 +21,7 @@ func TestAccessAnswersAsTheWholeAccountDoes(t *testing.T) {
 			}
 			answers := func(a *Account) (all []any) {
 				for _, need := range []Need{{Feature: "sso"}, {Feature: "projects", Quantity: 20}, {Feature: "projects", Quantity: 60}, {Feature: "regions", Item: "us"}} {
-					answer := a.Check(shop.catalog, need)
+					answer := a.Access().Check(shop.catalog, need)
 					all = append(all, answer.Allowed, answer.Reason, answer.Value.Value(), a.Suggest(Env{Catalog: shop.catalog}, need, acme.now))
 				}
 				return all

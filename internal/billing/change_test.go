@@ -100,7 +100,7 @@ func TestAnotherBillingTypeStartsANewPeriod(t *testing.T) {
 func TestSubscribersKeepTheirTermsUntilTheyChangePrice(t *testing.T) {
 	acme := newStory(t).buys("pro")
 	acme.edit("plans: [{id: pro, name: Pro, rank: 20, status: inactive, features: {projects: 70}, prices: [{id: pro, currency: USD, amount: 99000, interval_months: 1, seats: 2}]}]")
-	expect(acme, "the feature", acme.state().Check(acme.catalog, Need{Feature: "projects", Quantity: 70}).Allowed, true)
+	expect(acme, "the feature", acme.state().Access().Check(acme.catalog, Need{Feature: "projects", Quantity: 70}).Allowed, true)
 	acme.on("2025-07-01").hasSeats(5).buys("", seats(6)).invoiced(20000, 20000, 1000)
 	other := acme.account("other")
 	other.refused(other.tries("pro"), PlanInactive).refused(other.tries("pro-yearly"), PlanInactive)

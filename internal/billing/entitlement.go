@@ -54,9 +54,14 @@ func (a *Account) Features(c *catalog.Catalog) catalog.Features {
 }
 
 // Check says whether the account may use a feature.
-func (a *Account) Check(c *catalog.Catalog, need Need) Entitlement {
-	value, included := c.Features(a.Plan())[need.Feature]
-	override, overridden := a.Overrides.Features[need.Feature]
+func (x Access) Check(c *catalog.Catalog, need Need) Entitlement {
+	plan := x.kind.Value().terms.Plan
+	value, included := c.Features(plan)[need.Feature]
+	var override FeatureOverride
+	var overridden bool
+	if x.overrides != nil {
+		override, overridden = x.overrides.Features[need.Feature]
+	}
 	if overridden {
 		value, included = override.Value, true
 	}
@@ -65,7 +70,7 @@ func (a *Account) Check(c *catalog.Catalog, need Need) Entitlement {
 	case included:
 	case !c.HasFeature(need.Feature):
 		reason = UnknownFeature
-	case a.Subscription == nil:
+	case plan == "":
 		reason = NotSubscribed
 	}
 	return Entitlement{Allowed: reason == "", Value: value, Reason: reason, Overridden: overridden}

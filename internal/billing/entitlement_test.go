@@ -82,7 +82,7 @@ func TestASuggestedAmountCountsTheSeatsInUse(t *testing.T) {
 
 func TestAnAllowedCheckAllocatesNothing(t *testing.T) {
 	acme := newStory(t).buys("pro")
-	state := acme.state()
+	state := acme.state().Access()
 	expect(acme, "the allocations", testing.AllocsPerRun(100, func() { state.Check(acme.catalog, sso) }), 0)
 }
 

@@ -20,6 +20,9 @@ type Suspension struct {
 	Resume  bool      `json:"resume,omitempty"` // the suspension, not the customer, stopped the renewals
 }
 
+// Hidden reports whether the account is suspended or erased.
+func (a *Account) Hidden() bool { return a.Suspension != nil || !a.ErasedAt.IsZero() }
+
 // mayEnd lists what keeps an actor from ending the subscription with the account.
 func (b *Book) mayEnd(actor Actor) error {
 	blockers := b.standing(actor)

@@ -42,7 +42,7 @@ func TestAnAccountsClockNeverRunsBackwards(t *testing.T) {
 
 func TestAnUnpaidRenewalIsRetriedUntilGraceEnds(t *testing.T) {
 	acme := pastDue(t).hasCredits(0).on("2025-07-14 23:59:59").isOn("pro", PastDue)
-	expect(acme, "the feature", acme.state().Check(acme.catalog, Need{Feature: "sso"}).Allowed, true)
+	expect(acme, "the feature", acme.state().Access().Check(acme.catalog, Need{Feature: "sso"}).Allowed, true)
 	expect(acme, "the tries", acme.eventTimes(PaymentDeclined), []string{"2025-07-01", "2025-07-02", "2025-07-04", "2025-07-08", "2025-07-13"})
 	acme.on("2025-07-15").isOn("free", Active).hasBalance(0)
 	expect(acme, "the invoice", acme.invoice().Status, InvoiceIsVoid)

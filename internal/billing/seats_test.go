@@ -56,7 +56,7 @@ func TestEntitlementsSayWhyNot(t *testing.T) {
 		if c.price != "" {
 			acme.buys(c.price)
 		}
-		got := acme.state().Check(shop.catalog, c.need)
+		got := acme.state().Access().Check(shop.catalog, c.need)
 		expect(acme, c.need.Feature+" on "+c.price, []any{got.Allowed, got.Reason}, []any{c.want == "", c.want})
 	}
 }

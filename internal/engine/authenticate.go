@@ -33,7 +33,7 @@ func (e *Engine) Authenticate(ctx context.Context, secret string) (Caller, error
 	if subtle.ConstantTimeCompare([]byte(secret), []byte(e.config.AdminKey)) == 1 {
 		return Caller{Key: environmentKey, Role: Admin, secret: secret}, nil
 	}
-	key, err := e.keys.Load(ctx, hash(secret), e.store.KeyBySecret)
+	key, err := e.keyOf(ctx, secret)
 	if errors.Is(err, store.ErrNotFound) {
 		return Caller{}, ErrBadKey
 	} else if err != nil {
@@ -43,4 +43,14 @@ func (e *Engine) Authenticate(ctx context.Context, secret string) (Caller, error
 		return Caller{}, ErrBadKey
 	}
 	return Caller{Key: key.ID, Role: Role(key.Role), Partner: key.Partner, secret: secret}, nil
+}
+
+// keyOf remembers a key under the secret itself, for a moment, which spares each check a hash.
+func (e *Engine) keyOf(ctx context.Context, secret string) (store.Key, error) {
+	if key, ok := e.keys.Get(secret); ok {
+		return key, nil
+	}
+	return e.keys.Load(ctx, secret, func(ctx context.Context, secret string) (store.Key, error) {
+		return e.store.KeyBySecret(ctx, hash(secret))
+	})
 }

@@ -64,21 +64,19 @@ func (c *accessCache) heard(news store.News) {
 }
 
 // recent is an account for a check: from memory, unless something has fallen due.
-func (e *Engine) recent(ctx context.Context, c Caller, name string) (*billing.Account, error) {
-	id := e.idOf(c, name)
-	access, err := e.access(ctx, id)
-	if err != nil {
-		return nil, missing(err, "account", name)
+func (e *Engine) recent(ctx context.Context, c Caller, name string) (access billing.Access, id string, err error) {
+	id = e.idOf(c, name)
+	if access, err = e.access(ctx, id); err != nil {
+		return access, id, missing(err, "account", name)
 	}
-	a := access.Account(id)
-	if !c.sees(a) {
-		return nil, fault.Missing("account", name)
+	if !c.seesOwned(access.Owner()) {
+		return access, id, fault.Missing("account", name)
 	}
 	if access.Stale(e.Now()) {
 		defer e.accounts.Drop(id)
-		return e.caughtUpQuickly(ctx, id)
+		access, err = e.caughtUpQuickly(ctx, id)
 	}
-	return a, nil
+	return access, id, err
 }
 
 func (e *Engine) access(ctx context.Context, id string) (billing.Access, error) {
@@ -132,14 +130,13 @@ func (e *Engine) hurry(ctx context.Context, id string) {
 	}
 }
 
-func (e *Engine) caughtUpQuickly(ctx context.Context, id string) (*billing.Account, error) {
+func (e *Engine) caughtUpQuickly(ctx context.Context, id string) (billing.Access, error) {
 	if _, err := write(ctx, e, system, id, operation[struct{}]{external: id, calls: noCalls}); err != nil {
-		return nil, err
+		return billing.Access{}, err
 	}
-	a, err := e.store.Account(ctx, id)
-	if err == nil && isDue(a.DueAt(), e.Now()) {
+	if a, err := e.store.Account(ctx, id); err == nil && isDue(a.DueAt(), e.Now()) {
 		e.hurry(ctx, id)
-		a, err = e.store.Account(ctx, id)
 	}
-	return a, missing(err, "account", id)
+	access, err := e.load(ctx, id)
+	return access, missing(err, "account", id)
 }

@@ -79,16 +79,16 @@ func (c Caller) actor() billing.Actor {
 	}
 }
 
-func (c Caller) sees(a *billing.Account) bool {
+func (c Caller) sees(a *billing.Account) bool { return a != nil && c.seesOwned(a.Partner, a.Hidden()) }
+
+func (c Caller) seesOwned(partner string, hidden bool) bool {
 	switch {
-	case a == nil:
-		return false
 	case c.seesAll:
 		return true
-	case a.Suspension != nil || !a.ErasedAt.IsZero():
+	case hidden:
 		return !c.notOfPartners && (c.Role == Admin || c.Role == Read)
 	}
-	return a.Partner == c.Partner || c.Partner == "" && !c.notOfPartners
+	return partner == c.Partner || c.Partner == "" && !c.notOfPartners
 }
 
 // NameOf is an account's id as the caller knows it.

@@ -27,26 +27,26 @@ func (e *Engine) Flags(ctx context.Context, c Caller, account string) (catalog.F
 	if err := c.Require(Anyone); err != nil {
 		return nil, err
 	}
-	a, err := e.recent(ctx, c, account)
+	access, id, err := e.recent(ctx, c, account)
 	if err != nil {
 		return nil, err
 	}
-	return a.Flags(e.shared.Load().catalog), nil
+	return access.Account(id).Flags(e.shared.Load().catalog), nil
 }
 
 func (e *Engine) check(ctx context.Context, c Caller, account string, need billing.Need, current *catalog.Catalog) (billing.Entitlement, error) {
 	if err := c.Require(Anyone); err != nil {
 		return billing.Entitlement{}, err
 	}
-	a, err := e.recent(ctx, c, account)
+	access, id, err := e.recent(ctx, c, account)
 	if err != nil {
 		return billing.Entitlement{}, err
 	}
-	answer := a.Check(current, need)
+	answer := access.Check(current, need)
 	if !answer.Upgradable() {
 		return answer, nil
 	}
-	env := billing.Env{Catalog: current}
+	a, env := access.Account(id), billing.Env{Catalog: current}
 	if a.Partner != "" {
 		if env.Partner.Plans, err = e.plansOf(ctx, a.Partner); err != nil {
 			return billing.Entitlement{}, err

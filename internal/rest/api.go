@@ -90,6 +90,7 @@ type Route struct {
 	Uploads bool
 	// Quick may answer the commonest requests of a hot GET without huma. It is given a caller
 	// with the route's roles. Whatever it leaves, errors included, takes the ordinary way.
+	// A body of bytes is sent as it is.
 	Quick func(*http.Request, engine.Caller) (body any, ok bool)
 	// Queries says that a POST changes nothing, and so takes no idempotency key.
 	Queries bool

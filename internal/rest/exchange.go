@@ -77,11 +77,16 @@ func (a *API) serveQuickly(w http.ResponseWriter, r *http.Request, route *Route)
 		return false
 	}
 	body, ok := route.Quick(r, caller)
-	if ok {
-		w.Header()["Content-Type"] = jsonHeader
-		_ = jsonFormat.Marshal(w, body) // a caller that has gone needs no answer
+	if !ok {
+		return false
 	}
-	return ok
+	w.Header()["Content-Type"] = jsonHeader
+	if encoded, ready := body.([]byte); ready {
+		_, _ = w.Write(encoded) // a caller that has gone needs no answer
+	} else {
+		_ = jsonFormat.Marshal(w, body)
+	}
+	return true
 }
 
 // admit goes in this order so that a caller without the right learns nothing of what is wrong with its input.
