@@ -38,15 +38,25 @@ func emptyHandler(ctx context.Context, key string) (*server, error) {
 
 var transactionRate = regexp.MustCompile(`tps = ([0-9.]+)`)
 
-func pgbench(ctx context.Context, url string, length time.Duration) (float64, error) {
+// pgbench is the baseline for writes. It runs between the workloads, since a shared machine's speed changes by the minute.
+type pgbench struct {
+	tool, url string
+	length    time.Duration
+}
+
+func newPgbench(ctx context.Context, url string, length time.Duration) (pgbench, error) {
 	tool, err := pgtest.Tool("pgbench")
 	if err != nil {
-		return 0, err
+		return pgbench{}, err
 	}
 	if out, err := exec.CommandContext(ctx, tool, "-i", "-q", "-s", "10", url).CombinedOutput(); err != nil {
-		return 0, fmt.Errorf("pgbench -i: %w\n%s", err, out)
+		return pgbench{}, fmt.Errorf("pgbench -i: %w\n%s", err, out)
 	}
-	out, err := exec.CommandContext(ctx, tool, "-M", "prepared", "-c", "8", "-j", "2", "-T", strconv.Itoa(int(length*3/2/time.Second)), url).CombinedOutput()
+	return pgbench{tool, url, length}, nil
+}
+
+func (p pgbench) rate(ctx context.Context) (float64, error) {
+	out, err := exec.CommandContext(ctx, p.tool, "-M", "prepared", "-c", "8", "-j", "2", "-T", strconv.Itoa(int(p.length/time.Second)), p.url).CombinedOutput()
 	rate := transactionRate.FindSubmatch(out)
 	if err != nil || rate == nil {
 		return 0, fmt.Errorf("pgbench: %w\n%s", errors.Join(err, errors.New("no rate")), out)

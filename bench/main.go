@@ -83,21 +83,22 @@ func run(ctx context.Context, s settings) (err error) {
 	defer func() { err = errors.Join(err, postgres.Stop()) }()
 
 	fmt.Printf("%d cores, %s/%s, %d connections\n", runtime.NumCPU(), runtime.GOOS, runtime.GOARCH, connections)
-	common := trial{settings: s, binary: binary, dir: dir}
-	err = withDatabase(ctx, postgres, func(url string) (err error) {
-		common.pgbench, err = pgbench(ctx, url, s.each)
-		return err
+	return withDatabase(ctx, postgres, func(url string) error {
+		baseline, err := newPgbench(ctx, url, s.each)
+		if err != nil {
+			return err
+		}
+		return trials(ctx, postgres, trial{settings: s, binary: binary, dir: dir, pgbench: baseline})
 	})
-	if err != nil {
-		return err
-	}
-	fmt.Printf("pgbench -M prepared -c 8 at scale 10: %.0f a second\n", common.pgbench)
-	if s.only != "postgres" {
+}
+
+func trials(ctx context.Context, postgres *pgtest.Server, common trial) (err error) {
+	if common.only != "postgres" {
 		t := common
-		t.database, t.location = onSQLite, filepath.Join(dir, "regrade.db")
+		t.database, t.location = onSQLite, filepath.Join(t.dir, "regrade.db")
 		err = t.run(ctx)
 	}
-	if s.only != "sqlite" && ctx.Err() == nil {
+	if common.only != "sqlite" && ctx.Err() == nil {
 		err = errors.Join(err, withDatabase(ctx, postgres, func(url string) error {
 			t := common
 			t.database, t.location = onPostgres, url

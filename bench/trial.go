@@ -38,7 +38,7 @@ type trial struct {
 	database
 	*server
 	binary, dir, location string
-	pgbench               float64
+	pgbench               pgbench
 
 	books    []book
 	enrolled int
@@ -100,24 +100,35 @@ func (t *trial) round(ctx context.Context, month, next string, upgraded int) err
 	fmt.Printf(row, "Empty handler", fmt.Sprintf("%.0f", empty.rate()), empty.percentile(50), empty.percentile(99), "")
 	t.report("Check, warm", checks.rate(), checks, ratio(checks.rate()/empty.rate(), "the empty handler", checkAim))
 
-	var failed error
-	against := func(work string, aim float64) func(result, error) float64 {
-		return func(r result, err error) float64 {
-			if failed = cmp.Or(failed, err); failed == nil {
-				t.report(work, r.rate(), r, ratio(r.rate()/t.pgbench, "pgbench", aim))
-			}
-			return r.rate()
+	before, err := t.pgbench.rate(ctx)
+	// against holds a workload against the mean of pgbench's rates just before and just after it.
+	against := func(work string, aim, floor float64, run func() (result, error)) float64 {
+		var r result
+		var after float64
+		if err == nil {
+			r, err = run()
 		}
+		if err == nil {
+			after, err = t.pgbench.rate(ctx)
+		}
+		if err != nil {
+			return 0
+		}
+		baseline := (before + after) / 2
+		t.report(work, r.rate(), r, ratio(r.rate()/baseline, fmt.Sprintf("pgbench at %.0f", baseline), aim))
+		if before = after; upgraded == 0 && r.rate() < floor*baseline {
+			t.failure = fmt.Errorf("on %s, upgrades are below %.1f× pgbench", t.name, floor)
+		}
+		return r.rate()
 	}
-	against("Spend, spread", t.spread)(t.push(ctx, lasting(t.each), t.spending(func() int { return rand.N(t.enrolled) })))
-	against("Spend, one account", t.hot)(t.push(ctx, lasting(t.each), t.spending(func() int { return 0 })))
-	outside := against("Upgrade, paid outside", t.database.upgrades)(t.upgrades(ctx, upgraded, t.cards(), "external"))
-	charged := against("Upgrade, charged to a card", t.database.upgrades)(t.upgrades(ctx, t.accounts, t.cards(), "auto"))
-	if failed != nil {
-		return failed
-	}
-	if upgraded == 0 && min(outside, charged) < t.floor*t.pgbench {
-		t.failure = fmt.Errorf("on %s, upgrades are below %.1f× pgbench", t.name, t.floor)
+	against("Spend, spread", t.spread, 0, func() (result, error) {
+		return t.push(ctx, lasting(t.each), t.spending(func() int { return rand.N(t.enrolled) }))
+	})
+	against("Spend, one account", t.hot, 0, func() (result, error) { return t.push(ctx, lasting(t.each), t.spending(func() int { return 0 })) })
+	outside := against("Upgrade, paid outside", t.database.upgrades, t.floor, func() (result, error) { return t.upgrades(ctx, upgraded, t.cards(), "external") })
+	charged := against("Upgrade, charged to a card", t.database.upgrades, t.floor, func() (result, error) { return t.upgrades(ctx, t.accounts, t.cards(), "auto") })
+	if err != nil {
+		return err
 	}
 	if err := cmp.Or(t.reportWave(ctx, "paid outside", next+"-01", 0, t.accounts, outside), t.reportWave(ctx, "charged", next+"-02", t.accounts, t.cards(), charged)); err != nil {
 		return err
@@ -153,10 +164,10 @@ func ratio(value float64, of string, aim float64) string {
 	return fmt.Sprintf("%.2f× %s (%.2f)", value, of, aim)
 }
 
-// report compares a workload's second run with its first.
+// report also compares a workload's second run with its first.
 func (t *trial) report(work string, rate float64, r result, compared string) {
 	if before, again := t.before[work]; again {
-		compared = ratio(rate/before, "its rate before", keepAim)
+		compared = ratio(rate/before, "its rate before", keepAim) + "; " + compared
 	}
 	t.before[work] = rate
 	var p50, p99 any = "", ""
