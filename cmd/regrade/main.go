@@ -25,6 +25,8 @@ type commands struct {
 	Export  exportCommand  `cmd:"" help:"Write the accounts, the invoices or the credit ledger as CSV or JSON Lines."`
 	Moves   movesCommand   `cmd:"" help:"Move a price's subscribers to another price, each at its next renewal."`
 	Keys    keysCommand    `cmd:"" help:"Create, list, rotate and revoke API keys."`
+	Backup  backupCommand  `cmd:"" help:"Copy a SQLite database while it serves."`
+	Verify  verifyCommand  `cmd:"" help:"Recompute every balance, invoice and count from the stored records, and name what does not add up."`
 
 	Version kong.VersionFlag `help:"Print the version." env:"-"`
 }

@@ -12,6 +12,9 @@ import (
 
 const importReason = "Imported"
 
+// ImportedBalance is the Source of a balance entry that came with an import.
+const ImportedBalance = "import"
+
 // importCredits starts the refill cycle where the subscription stands. With no
 // credits in the row it brings one allowance. With them, as many as an allowance
 // holds expire at the refill and the rest last, unless the row says how they divide.
@@ -85,7 +88,7 @@ func (b *Book) grantImported(amount int64, expiresAt time.Time) error {
 func (b *Book) importBalances(p Portable) {
 	for _, currency := range slices.Sorted(maps.Keys(p.Balances)) {
 		if _, had := b.Balances[currency]; !had {
-			b.moveBalance(currency, p.Balances[currency], "import")
+			b.moveBalance(currency, p.Balances[currency], ImportedBalance)
 		}
 	}
 }

@@ -43,7 +43,7 @@ func (b *Book) endPeriod() {
 	if len(old.Extensions) > 0 {
 		old.Period = calendar.PeriodAt(old.Anchor, old.Terms.IntervalMonths, b.now)
 		old.Value, old.Extensions, old.Packages = old.Extensions[0], old.Extensions[1:], nil
-		b.announce(SubscriptionRenewed, nil)
+		b.announce(SubscriptionRenewed, facts{"prepaid": true})
 		return
 	}
 	if old.Move != nil && b.env.MoveCalledOff {

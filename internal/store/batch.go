@@ -95,7 +95,8 @@ func (b *batch) forget() {
 	b.known = known{accounts: map[string][]byte{}, replies: map[replyID]*savedReply{}, taken: b.taken}
 }
 
-func (b *batch) run(ctx context.Context, writes []*write) error {
+// decide runs writes, and keeps what they save.
+func (b *batch) decide(ctx context.Context, writes []*write) error {
 	if err := b.shared.gather(ctx, writes, b.mixed, &b.known); err != nil {
 		return err
 	}
@@ -111,6 +112,11 @@ func (b *batch) run(ctx context.Context, writes []*write) error {
 			b.accept(ctx, tx, w.account == "")
 		}
 	}
+	return b.err
+}
+
+// finish sends all that is still to be saved.
+func (b *batch) finish(ctx context.Context) error {
 	b.pending = append(b.pending, b.revenue.statements(b.db)...)
 	if b.flush(ctx); b.err == nil && len(b.jobs) > 0 {
 		return b.shared.enqueue(ctx, b.jobs)
@@ -169,16 +175,18 @@ func (b *batch) flush(ctx context.Context) {
 
 // query sees what the earlier writes have saved.
 func (b *batch) query(ctx context.Context, s statement, row func(scanner) error) error {
-	b.flush(ctx)
-	return untouched{b}.query(ctx, s, row)
+	if b.flush(ctx); b.err == nil {
+		b.err = b.shared.query(ctx, s, row)
+	}
+	return b.err
 }
 
-// untouched reads rows that no pending statement writes, and so leaves those pending.
+// untouched reads rows that no pending statement and no other lane writes, and so waits for neither.
 type untouched struct{ *batch }
 
 func (u untouched) query(ctx context.Context, s statement, row func(scanner) error) error {
 	if u.err == nil {
-		u.err = u.shared.query(ctx, s, row)
+		u.err = u.shared.peek(ctx, s, row)
 	}
 	return u.err
 }

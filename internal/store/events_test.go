@@ -17,7 +17,7 @@ type race struct {
 
 func startRace(t *testing.T) race {
 	s := open(t, pgtest.Database(t))
-	older, err := s.db.begin(t.Context())
+	older, err := s.db.begin(t.Context(), lane{})
 	must(t, err)
 	t.Cleanup(func() { older.rollback(context.Background()) })
 	must(t, older.exec(t.Context(), []statement{stmt("SELECT " + thisTransaction)}))

@@ -10,10 +10,18 @@ import (
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver"
 	"github.com/riverqueue/river/rivermigrate"
+
+	"github.com/regrade/regrade/internal/calendar"
 )
 
 // jobTimeout bounds a job whose worker sets no timeout of its own, and the wait for jobs to stop.
 const jobTimeout = 20 * time.Second
+
+// How long a job is kept once it is done or called off, and once it has been given up.
+const (
+	keepDoneJobs   = time.Minute
+	keepFailedJobs = 7 * calendar.Day
+)
 
 // JobRunner is a River client on either database.
 type JobRunner interface {
@@ -67,7 +75,8 @@ func (j *Jobs) add(ctx context.Context, name string, queue river.QueueConfig) er
 	runner, err := j.store.db.jobRunner(ctx, &river.Config{
 		Queues: map[string]river.QueueConfig{name: queue}, Workers: j.workers, Logger: slog.New(warnings{j.log.Handler()}),
 		PollOnly: true, FetchCooldown: 20 * time.Millisecond, FetchPollInterval: 250 * time.Millisecond,
-		JobTimeout: jobTimeout, RescueStuckJobsAfter: jobTimeout, CompletedJobRetentionPeriod: time.Minute,
+		JobTimeout: jobTimeout, RescueStuckJobsAfter: jobTimeout,
+		CompletedJobRetentionPeriod: keepDoneJobs, CancelledJobRetentionPeriod: keepDoneJobs, DiscardedJobRetentionPeriod: keepFailedJobs,
 	})
 	if err == nil {
 		err = runner.Start(ctx)
@@ -95,16 +104,21 @@ type warnings struct{ slog.Handler }
 
 func (warnings) Enabled(_ context.Context, level slog.Level) bool { return level >= slog.LevelWarn }
 
-// newEnqueuer migrates River's tables and returns a client that only inserts.
-func newEnqueuer[T any](ctx context.Context, driver riverdriver.Driver[T]) (*river.Client[T], error) {
-	quiet := slog.New(slog.DiscardHandler)
+var quiet = slog.New(slog.DiscardHandler)
+
+func migrateJobs[T any](ctx context.Context, driver riverdriver.Driver[T]) error {
 	migrator, err := rivermigrate.New(driver, &rivermigrate.Config{Logger: quiet})
 	if err == nil {
 		_, err = migrator.Migrate(ctx, rivermigrate.DirectionUp, nil)
 	}
 	if err != nil {
-		return nil, fmt.Errorf("migrating the job tables: %w", err)
+		return fmt.Errorf("migrating the job tables: %w", err)
 	}
+	return nil
+}
+
+// newEnqueuer returns a client that only inserts.
+func newEnqueuer[T any](driver riverdriver.Driver[T]) (*river.Client[T], error) {
 	// River notifies its workers at most once per cooldown. They poll instead,
 	// since a NOTIFY inside a writing transaction makes PostgreSQL commit one at a time.
 	const never = 365 * 24 * time.Hour

@@ -42,7 +42,7 @@ func TestNewsHasAWriteThatCommitsAfterLaterOnes(t *testing.T) {
 	if !hears("anything") {
 		t.Error("the first news must not vouch for what came before")
 	}
-	slow, err := s.db.begin(ctx)
+	slow, err := s.db.begin(ctx, lane{})
 	must(t, err)
 	defer slow.rollback(ctx)
 	tx := &Tx{Reader: Reader{slow, s.db}}
@@ -93,7 +93,7 @@ func TestNodesDivideTheSweepAmongThem(t *testing.T) {
 func TestALockedAccountHoldsUpNoOther(t *testing.T) {
 	s, ctx := open(t, pgtest.Database(t)), t.Context()
 	must(t, touch(ctx, s, "held", nil))
-	other, err := s.db.begin(ctx)
+	other, err := s.db.begin(ctx, lane{})
 	must(t, err)
 	defer other.rollback(ctx)
 	must(t, other.exec(ctx, []statement{stmt(`UPDATE accounts SET document = replace(document, '"version":1', '"version":10') WHERE id = 'held'`)}))

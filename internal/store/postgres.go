@@ -4,11 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"hash/crc32"
 	"io"
 	"net"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -16,7 +14,6 @@ import (
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgxpool"
 	"github.com/jackc/pgx/v5/stdlib"
-	"github.com/pressly/goose/v3"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riverpgxv5"
 )
@@ -31,7 +28,7 @@ type postgres struct {
 	offset   int64  // added to transaction ids, see prepare
 }
 
-func openPostgres(ctx context.Context, url string) (database, error) {
+func openPostgres(ctx context.Context, url string, serve bool) (database, error) {
 	config, err := pgxpool.ParseConfig(url)
 	if err != nil {
 		return nil, err
@@ -61,7 +58,7 @@ func openPostgres(ctx context.Context, url string) (database, error) {
 		return nil, err
 	}
 	db := &postgres{pool: pool, lanes: uint32(max(1, config.MaxConns*3/10))}
-	if err := db.migrate(ctx, guard); err != nil {
+	if err := db.open(ctx, guard, serve); err != nil {
 		pool.Close()
 		return nil, err
 	}
@@ -89,15 +86,24 @@ func lockMigrations(ctx context.Context, guard *pgx.Conn) error {
 	}
 }
 
-func (db *postgres) migrate(ctx context.Context, guard *pgx.Conn) (err error) {
+func (db *postgres) open(ctx context.Context, guard *pgx.Conn, serve bool) (err error) {
 	if err := lockMigrations(ctx, guard); err != nil {
 		return err
 	}
-	standard := stdlib.OpenDBFromPool(db.pool)
-	if err := errors.Join(migrate(ctx, standard, goose.DialectPostgres, "postgres"), standard.Close()); err != nil {
+	standard, jobs := stdlib.OpenDBFromPool(db.pool), riverpgxv5.New(db.pool)
+	defer func() { err = errors.Join(err, standard.Close()) }()
+	if err := postgresDialect.checkFormat(ctx, standard, serve); err != nil {
 		return err
 	}
-	if db.enqueuer, err = newEnqueuer(ctx, riverpgxv5.New(db.pool)); err != nil {
+	if serve {
+		if err := postgresDialect.migrate(ctx, standard); err != nil {
+			return err
+		}
+		if err := migrateJobs(ctx, jobs); err != nil {
+			return err
+		}
+	}
+	if db.enqueuer, err = newEnqueuer(jobs); err != nil {
 		return err
 	}
 	_, err = guard.Exec(ctx, "COMMIT")
@@ -116,11 +122,12 @@ const (
 )
 
 // prepare keeps batches rising in a database that was restored into a cluster with lower transaction ids.
-func (db *postgres) prepare(ctx context.Context) error {
-	return db.pool.QueryRow(ctx, `
-		UPDATE settings SET batch_offset = greatest(batch_offset,
-			(SELECT coalesce(max(batch), 0) + 1 FROM events) - pg_snapshot_xmax(pg_current_snapshot())::text::bigint)
-		RETURNING batch_offset`).Scan(&db.offset)
+func (db *postgres) prepare(ctx context.Context, serve bool) error {
+	const offset = "greatest(batch_offset, (SELECT coalesce(max(batch), 0) + 1 FROM events) - pg_snapshot_xmax(pg_current_snapshot())::text::bigint)"
+	if !serve {
+		return db.pool.QueryRow(ctx, "SELECT "+offset+" FROM settings").Scan(&db.offset)
+	}
+	return db.pool.QueryRow(ctx, "UPDATE settings SET batch_offset = "+offset+" RETURNING batch_offset").Scan(&db.offset)
 }
 
 // eventBatch is never below that of the account's last event: a transaction may
@@ -145,7 +152,7 @@ func (db *postgres) eventHorizon(ctx context.Context) (int64, error) {
 
 func (db *postgres) lane(name string, mixed bool) lane {
 	if mixed {
-		name = strconv.Itoa(int(crc32.ChecksumIEEE([]byte(name)) % db.lanes))
+		name = spread(name, db.lanes)
 	}
 	return lane{name, mixed}
 }
@@ -182,6 +189,15 @@ func (db *postgres) query(ctx context.Context, s statement, row func(scanner) er
 	rows, _ := db.pool.Query(ctx, s.sql, s.args...) // the rows carry the error too
 	return eachRow(rows, row)
 }
+
+func (db *postgres) snapshot(ctx context.Context, use func(conn) error) error {
+	return pgx.BeginTxFunc(ctx, db.pool, pgx.TxOptions{IsoLevel: pgx.RepeatableRead, AccessMode: pgx.ReadOnly}, func(tx pgx.Tx) error {
+		return use(postgresTx{tx, db})
+	})
+}
+
+// faults leaves the pages to PostgreSQL's own checksums.
+func (db *postgres) faults(context.Context, conn) ([]string, error) { return nil, nil }
 
 func eachRow(rows pgx.Rows, row func(scanner) error) error {
 	defer rows.Close()

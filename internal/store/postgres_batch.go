@@ -14,7 +14,7 @@ type postgresTx struct {
 
 // The write path relies on each statement seeing what was committed before it, whatever the server's default.
 // And a node that freezes or is cut off must not keep its locks from the others for long.
-func (db *postgres) begin(ctx context.Context) (transaction, error) {
+func (db *postgres) begin(ctx context.Context, _ lane) (transaction, error) {
 	tx, err := db.pool.BeginTx(ctx, pgx.TxOptions{BeginQuery: "BEGIN ISOLATION LEVEL READ COMMITTED; SET LOCAL idle_in_transaction_session_timeout = '15s'"})
 	return postgresTx{tx, db}, err
 }
@@ -23,6 +23,12 @@ func (p postgresTx) query(ctx context.Context, s statement, row func(scanner) er
 	rows, _ := p.tx.Query(ctx, s.sql, s.args...) // the rows carry the error too
 	return eachRow(rows, row)
 }
+
+func (p postgresTx) peek(ctx context.Context, s statement, row func(scanner) error) error {
+	return p.query(ctx, s, row)
+}
+
+func (p postgresTx) begun() <-chan struct{} { return atOnce }
 
 // gather locks the writes' accounts and reads their replies and the settings, in one round trip.
 func (p postgresTx) gather(ctx context.Context, writes []*write, mixed bool, into *known) error {

@@ -3,18 +3,16 @@ package store
 import (
 	"context"
 	"errors"
-	"fmt"
+	"hash/crc32"
+	"strconv"
 	"sync"
 	"sync/atomic"
-	"time"
 )
 
 // Bounds on the commit queue.
 const (
-	maxWaiting  = 2048 // writes, in all lanes
-	maxBatch    = 256  // writes in one commit
-	maxAttempts = 5    // of a transaction that keeps losing a race
-	txTimeout   = 2 * time.Minute
+	maxWaiting = 2048 // writes, in all lanes
+	maxBatch   = 256  // writes in one commit
 )
 
 // ErrBusy reports that the queue is full or closed. Nothing was written.
@@ -41,6 +39,24 @@ type lane struct {
 	mixed bool
 }
 
+// spread names one of n lanes for an account, always the same.
+func spread(account string, n uint32) string {
+	return strconv.Itoa(int(crc32.ChecksumIEEE([]byte(account)) % n))
+}
+
+// line is the writes that wait in a lane.
+type line struct {
+	writes  []*write
+	arrived chan struct{} // holds one signal
+}
+
+// atOnce is a channel that never keeps anyone waiting.
+var atOnce = func() chan struct{} {
+	c := make(chan struct{})
+	close(c)
+	return c
+}()
+
 type write struct {
 	account, replyKey string
 	abandoned         func() error
@@ -55,7 +71,7 @@ type write struct {
 type queue struct {
 	db       database
 	mu       sync.Mutex
-	lanes    map[lane][]*write
+	lanes    map[lane]*line
 	waiting  int
 	closed   bool
 	draining sync.WaitGroup
@@ -94,16 +110,27 @@ func (q *queue) wait(l lane, w *write) error {
 
 // add needs the mutex held.
 func (q *queue) add(l lane, w *write) {
-	writes, draining := q.lanes[l]
-	q.lanes[l] = append(writes, w)
-	if q.waiting++; !draining {
-		q.draining.Go(func() { q.drain(l) })
+	waiting := q.lanes[l]
+	if waiting == nil {
+		waiting = &line{arrived: make(chan struct{}, 1)}
+		q.lanes[l] = waiting
+		q.draining.Go(func() { q.drain(l, waiting) })
+	}
+	waiting.writes = append(waiting.writes, w)
+	q.waiting++
+	select {
+	case waiting.arrived <- struct{}{}:
+	default:
 	}
 }
 
-func (q *queue) drain(l lane) {
-	for writes := q.take(l, 0); len(writes) > 0; writes = q.take(l, len(writes)) {
-		q.commit(l, writes)
+func (q *queue) drain(l lane, waiting *line) {
+	for writes := q.next(l, 0); len(writes) > 0; writes = q.next(l, len(writes)) {
+		q.commit(l, writes, func(begun <-chan struct{}) []*write {
+			more := q.latecomers(waiting, maxBatch-len(writes), begun)
+			writes = append(writes, more...)
+			return more
+		})
 		for _, w := range writes {
 			if !w.moves {
 				close(w.done)
@@ -116,16 +143,46 @@ func (q *queue) drain(l lane) {
 	}
 }
 
-func (q *queue) take(l lane, finished int) []*write {
+// next is the lane's next batch. After an empty one the lane is gone.
+func (q *queue) next(l lane, finished int) []*write {
 	q.mu.Lock()
 	defer q.mu.Unlock()
 	q.waiting -= finished
-	writes := q.lanes[l]
-	n := min(len(writes), maxBatch)
-	if q.lanes[l] = writes[n:]; n == 0 {
+	writes := q.lanes[l].take(maxBatch)
+	if len(writes) == 0 {
 		delete(q.lanes, l)
 	}
-	return writes[:n:n]
+	return writes
+}
+
+// take needs the queue's mutex held.
+func (l *line) take(most int) (taken []*write) {
+	n := min(len(l.writes), most)
+	taken, l.writes = l.writes[:n:n], l.writes[n:]
+	return taken
+}
+
+// latecomers waits for writes that can join a batch whose transaction has not begun. Once it has, there are none.
+func (q *queue) latecomers(l *line, room int, begun <-chan struct{}) (writes []*write) {
+	for len(writes) == 0 && room > 0 && !isClosed(begun) {
+		select {
+		case <-begun:
+		case <-l.arrived:
+			q.mu.Lock()
+			writes = l.take(room)
+			q.mu.Unlock()
+		}
+	}
+	return writes
+}
+
+func isClosed(c <-chan struct{}) bool {
+	select {
+	case <-c:
+		return true
+	default:
+		return false
+	}
 }
 
 // abort breaks off the running transactions, whose connections may be dead without knowing it.
@@ -143,56 +200,4 @@ func (q *queue) close() {
 	q.closed = true
 	q.mu.Unlock()
 	q.draining.Wait()
-}
-
-// commit leaves each write with its result. A batch that the database rejects is
-// run again one write at a time, so that only the write at fault fails.
-func (q *queue) commit(l lane, writes []*write) {
-	rejected, err := q.try(l, writes)
-	if rejected && len(writes) > 1 {
-		for i := range writes {
-			q.commit(l, writes[i:i+1])
-		}
-		return
-	}
-	for attempt := 1; rejected && q.db.retryable(err) && attempt < maxAttempts; attempt++ {
-		rejected, err = q.try(l, writes)
-	}
-	if err != nil {
-		for _, w := range writes {
-			w.err, w.moves = fmt.Errorf("writing to the database: %w", explain(q.db, err)), false
-		}
-	}
-}
-
-// try runs writes in one transaction. rejected is true only if a statement failed
-// and the database is still there: a COMMIT that fails may have happened, and must not be repeated.
-func (q *queue) try(l lane, writes []*write) (rejected bool, err error) {
-	if q.apart != nil && !l.mixed && l.name != "" {
-		q.apart <- struct{}{}
-		defer func() { <-q.apart }()
-	}
-	q.mu.Lock()
-	ctx, cancel := context.WithTimeout(q.alive, txTimeout)
-	q.mu.Unlock()
-	defer cancel()
-	shared, err := q.db.begin(ctx)
-	if err != nil {
-		return false, err
-	}
-	b := newBatch(q.db, shared, l.mixed)
-	if err := b.run(ctx, writes); err != nil {
-		shared.rollback(ctx)
-		return !q.db.unavailable(err), err
-	}
-	if err := shared.commit(ctx); err != nil {
-		shared.rollback(ctx)
-		return false, err
-	}
-	q.commits.Add(1)
-	q.committed.Add(b.written)
-	for _, f := range b.committed {
-		f()
-	}
-	return false, nil
 }

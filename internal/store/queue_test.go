@@ -40,7 +40,7 @@ func together(t *testing.T, s *Store, writes ...writeFunc) []error {
 func queued(s *Store) int {
 	s.queue.mu.Lock()
 	defer s.queue.mu.Unlock()
-	return len(s.queue.lanes[s.db.lane("acme", false)])
+	return len(s.queue.lanes[s.db.lane("acme", false)].writes)
 }
 
 // commitCounter counts the commits of a real database.
@@ -54,8 +54,8 @@ type countedTx struct {
 	counter *commitCounter
 }
 
-func (c *commitCounter) begin(ctx context.Context) (transaction, error) {
-	tx, err := c.database.begin(ctx)
+func (c *commitCounter) begin(ctx context.Context, l lane) (transaction, error) {
+	tx, err := c.database.begin(ctx, l)
 	return countedTx{tx, c}, err
 }
 

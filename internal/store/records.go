@@ -12,6 +12,14 @@ func serial(id string) int64 {
 	return n
 }
 
+// reversedBy is the serial of the spend that an entry reverses, or zero.
+func reversedBy(e billing.Entry) int64 {
+	if e.Kind != billing.Reversal {
+		return 0
+	}
+	return serial(e.Source)
+}
+
 func (tx *Tx) saveRecords(a *billing.Account, effects *billing.Effects) {
 	for _, c := range effects.Changes {
 		tx.save("INSERT INTO changes (account_id, serial, document) VALUES ($1, $2, $3) ON CONFLICT (account_id, serial) DO UPDATE SET document = excluded.document",
@@ -21,11 +29,7 @@ func (tx *Tx) saveRecords(a *billing.Account, effects *billing.Effects) {
 		tx.savePayment(a.ID, p)
 	}
 	for _, e := range effects.Entries {
-		var reverses int64
-		if e.Kind == billing.Reversal {
-			reverses = serial(e.Source)
-		}
-		tx.save("INSERT INTO credit_entries (account_id, serial, reverses, document) VALUES ($1, $2, $3, $4)", a.ID, serial(e.ID), orNull(reverses), tx.encode(e))
+		tx.save("INSERT INTO credit_entries (account_id, serial, reverses, document) VALUES ($1, $2, $3, $4)", a.ID, serial(e.ID), orNull(reversedBy(e)), tx.encode(e))
 	}
 	for _, e := range effects.BalanceEntries {
 		tx.save("INSERT INTO balance_entries (account_id, serial, document) VALUES ($1, $2, $3)", a.ID, serial(e.ID), tx.encode(e))

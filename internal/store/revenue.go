@@ -29,7 +29,7 @@ type PlanCount struct {
 	MRR      money.Amount
 }
 
-// Revenue is the sums of all accounts' contributions, and of how they r.
+// Revenue is the sums of all accounts' contributions, and of how they moved.
 type Revenue struct {
 	Flows billing.Flows
 	Plans map[PlanKey]PlanCount
@@ -46,7 +46,7 @@ func (r *Revenue) count(c billing.Contribution, accounts int64) {
 	r.Plans[key] = PlanCount{r.Plans[key].Accounts + accounts, r.Plans[key].MRR + c.MRR*money.Amount(accounts)}
 }
 
-// countRevenue notes what one write's events r. Most writes move nothing.
+// countRevenue notes what one write's events moved. Most writes move nothing.
 func (tx *Tx) countRevenue(account billing.Revenue, events []billing.Event) {
 	before := account.Contribution()
 	account.Follow(events, &tx.revenue.Flows)

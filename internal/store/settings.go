@@ -49,7 +49,7 @@ func (s *Store) initialise(ctx context.Context, options Options) error {
 	}
 	switch {
 	case errors.Is(err, ErrNotFound):
-		return errors.New("no Regrade has served this database yet; start one on it first")
+		return errUnused
 	case err != nil || !options.Serve || identity.Mode == options.Mode:
 		return err
 	case identity.Mode == Sandbox:

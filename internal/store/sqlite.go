@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/gofrs/flock"
-	"github.com/pressly/goose/v3"
 	"github.com/riverqueue/river"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
 	driver "modernc.org/sqlite"
@@ -30,10 +29,11 @@ type sqlite struct {
 }
 
 func openSQLite(ctx context.Context, path string, serve bool) (_ database, err error) {
-	if strings.Contains(path, "://") || path == ":memory:" {
-		return nil, errors.New("the database must be a file's path or a postgres:// URL")
+	locate := existingFile
+	if serve {
+		locate = filePath
 	}
-	if path, err = filepath.Abs(path); err != nil {
+	if path, err = locate(path); err != nil {
 		return nil, err
 	}
 	db := &sqlite{}
@@ -42,9 +42,6 @@ func openSQLite(ctx context.Context, path string, serve bool) (_ database, err e
 			err = errors.Join(fmt.Errorf("opening %s: %w", path, err), db.close())
 		}
 	}()
-	if _, err := os.Stat(path); err != nil && !serve {
-		return nil, errors.Unwrap(err)
-	}
 	if serve {
 		if err := db.claim(path); err != nil {
 			return nil, err
@@ -52,21 +49,13 @@ func openSQLite(ctx context.Context, path string, serve bool) (_ database, err e
 	}
 
 	_, _ = driver.Fdatasync(true) // as durable as fsync and quicker; where there is none, fsync stays
-	file := "file:" + (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath() + "?_pragma=busy_timeout(10000)"
-	// FULL makes a commit wait for the disk. Checkpoints are rarer than by default, as each one stalls the writer.
-	const writing = "&_txlock=immediate&_pragma=journal_mode(WAL)&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8000)&_pragma=secure_delete(true)"
-	if db.writer, err = sql.Open("sqlite", file+writing); err != nil {
+	if db.readers, err = sql.Open("sqlite", sqliteURL(path)+"&_pragma=query_only(true)"); err != nil {
 		return nil, err
 	}
-	// River shares the one connection. With its own, it would poll for a lock that a busy writer never leaves free.
-	db.writer.SetMaxOpenConns(1)
-	if err := migrate(ctx, db.writer, goose.DialectSQLite3, "sqlite"); err != nil {
+	if err := sqliteDialect.checkFormat(ctx, db.readers, serve); err != nil {
 		return nil, err
 	}
-	if db.enqueuer, err = newEnqueuer(ctx, riversqlite.New(db.writer)); err != nil {
-		return nil, err
-	}
-	if db.readers, err = sql.Open("sqlite", file+"&_pragma=query_only(true)"); err != nil {
+	if err := db.openWriter(ctx, path, serve); err != nil {
 		return nil, err
 	}
 	readers := max(4, runtime.GOMAXPROCS(0))
@@ -77,12 +66,61 @@ func openSQLite(ctx context.Context, path string, serve bool) (_ database, err e
 	return db, nil
 }
 
+func filePath(location string) (string, error) {
+	if strings.Contains(location, "://") || location == ":memory:" {
+		return "", errors.New("the database must be a file's path or a postgres:// URL")
+	}
+	path, err := filepath.Abs(location)
+	if info, cause := os.Stat(path); cause == nil && info.IsDir() {
+		return "", fmt.Errorf("opening %s: it is a directory", path)
+	}
+	return path, err
+}
+
+func existingFile(location string) (string, error) {
+	path, err := filePath(location)
+	if err != nil {
+		return "", err
+	}
+	if _, err := os.Stat(path); err != nil {
+		return "", fmt.Errorf("opening %s: %w", path, errors.Unwrap(err))
+	}
+	return path, nil
+}
+
+// sqliteURL names a file that exists, to which more parameters can be added.
+func sqliteURL(path string) string {
+	return "file:" + (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath() + "?mode=rw&_pragma=busy_timeout(10000)"
+}
+
+func (db *sqlite) openWriter(ctx context.Context, path string, serve bool) (err error) {
+	// FULL makes a commit wait for the disk. Checkpoints are rarer than by default, as each one stalls the writer.
+	settings := "&_txlock=immediate&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8000)&_pragma=secure_delete(true)"
+	if serve {
+		// A long read, such as a backup's, makes the log grow. It shrinks back to this size afterwards.
+		settings += "&_pragma=journal_mode(WAL)&_pragma=journal_size_limit(67108864)"
+	}
+	if db.writer, err = sql.Open("sqlite", sqliteURL(path)+settings); err != nil {
+		return err
+	}
+	// River shares the one connection. With its own, it would poll for a lock that a busy writer never leaves free.
+	db.writer.SetMaxOpenConns(1)
+	jobs := riversqlite.New(db.writer)
+	if serve {
+		if err := sqliteDialect.migrate(ctx, db.writer); err != nil {
+			return err
+		}
+		if err := migrateJobs(ctx, jobs); err != nil {
+			return err
+		}
+	}
+	db.enqueuer, err = newEnqueuer(jobs)
+	return err
+}
+
 // claim creates the file for its owner's eyes only, and keeps a second server
 // off it: each would answer checks from a cache that the other does not update.
 func (db *sqlite) claim(path string) error {
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		return errors.New("it is a directory")
-	}
 	if target, err := filepath.EvalSymlinks(path); err == nil {
 		path = target // one lock for the file, by whatever name it is reached
 	}
@@ -102,11 +140,18 @@ func (db *sqlite) claim(path string) error {
 	return file.Close()
 }
 
-func (db *sqlite) lane(string, bool) lane        { return lane{} }
-func (db *sqlite) retryable(error) bool          { return false }
-func (db *sqlite) forUpdate() string             { return "" }
-func (db *sqlite) eventBatch() string            { return "0" }
-func (db *sqlite) prepare(context.Context) error { return nil }
+// lane spreads the accounts over two, so that one can decide its writes while the other commits.
+func (db *sqlite) lane(name string, mixed bool) lane {
+	if mixed {
+		return lane{name: spread(name, 2)}
+	}
+	return lane{}
+}
+
+func (db *sqlite) retryable(err error) bool            { return errors.Is(err, errOvertaken) }
+func (db *sqlite) forUpdate() string                   { return "" }
+func (db *sqlite) eventBatch() string                  { return "0" }
+func (db *sqlite) prepare(context.Context, bool) error { return nil }
 
 func (db *sqlite) unavailable(err error) bool {
 	const busy, failedIO, full = 5, 10, 13 // the primary codes, which are the low byte

@@ -5,8 +5,6 @@ import (
 	"database/sql"
 	"errors"
 	"sync"
-
-	"github.com/riverqueue/river"
 )
 
 // Statements run without their context's cancellation: watching for it costs two goroutines, which is more than they take.
@@ -47,72 +45,39 @@ func scanAll(ctx context.Context, statement *sql.Stmt, args []any, row func(scan
 	return rows.Err()
 }
 
-type sqliteTx struct {
-	db    *sqlite
-	tx    *sql.Tx
-	bound map[string]*sql.Stmt
+// sqliteView is a transaction that only reads.
+type sqliteView struct {
+	db *sqlite
+	tx *sql.Tx
 }
 
-func (db *sqlite) begin(ctx context.Context) (transaction, error) {
-	tx, err := db.writer.BeginTx(context.WithoutCancel(ctx), nil)
-	return &sqliteTx{db, tx, map[string]*sql.Stmt{}}, err
-}
-
-// statement prepares a new query for this transaction alone, because preparing
-// it for good needs the connection that the transaction holds. See end.
-func (t *sqliteTx) statement(ctx context.Context, query string) (bound *sql.Stmt, err error) {
-	if bound = t.bound[query]; bound != nil {
-		return bound, nil
-	}
-	if known, ok := t.db.writes.Load(query); ok {
-		bound = t.tx.StmtContext(ctx, known.(*sql.Stmt))
-	} else if bound, err = t.tx.PrepareContext(ctx, query); err != nil {
-		return nil, err
-	}
-	t.bound[query] = bound
-	return bound, nil
-}
-
-// end prepares the transaction's new queries for good. One that fails to is only slower next time.
-func (t *sqliteTx) end(ctx context.Context) {
-	for query := range t.bound {
-		_, _ = prepared(ctx, t.db.writer, &t.db.writes, query)
-	}
-}
-
-func (t *sqliteTx) query(ctx context.Context, s statement, row func(scanner) error) error {
-	bound, err := t.statement(ctx, s.sql)
+func (db *sqlite) snapshot(ctx context.Context, use func(conn) error) error {
+	tx, err := db.readers.BeginTx(context.WithoutCancel(ctx), &sql.TxOptions{ReadOnly: true})
 	if err != nil {
 		return err
 	}
-	return scanAll(ctx, bound, s.args, row)
+	err = use(sqliteView{db, tx})
+	return errors.Join(err, tx.Rollback())
 }
 
-// gather has no round trips to save and no locks to take.
-func (t *sqliteTx) gather(context.Context, []*write, bool, *known) error { return nil }
-
-func (t *sqliteTx) exec(ctx context.Context, statements []statement) error {
-	for _, s := range statements {
-		bound, err := t.statement(ctx, s.sql)
-		if err != nil {
-			return err
-		}
-		if _, err := bound.ExecContext(context.WithoutCancel(ctx), s.args...); err != nil {
-			return err
-		}
+func (v sqliteView) query(ctx context.Context, s statement, row func(scanner) error) error {
+	reading, err := prepared(ctx, v.db.readers, &v.db.reads, s.sql)
+	if err != nil {
+		return err
 	}
-	return nil
+	bound := v.tx.StmtContext(ctx, reading)
+	err = scanAll(ctx, bound, s.args, row)
+	return errors.Join(err, bound.Close())
 }
 
-func (t *sqliteTx) enqueue(ctx context.Context, jobs []river.InsertManyParams) error {
-	_, err := t.db.enqueuer.InsertManyTx(context.WithoutCancel(ctx), t.tx, jobs)
-	return err
+func (db *sqlite) faults(ctx context.Context, c conn) (faults []string, err error) {
+	err = c.query(ctx, stmt("PRAGMA quick_check(20)"), func(row scanner) error {
+		var line string
+		err := row.Scan(&line)
+		if line != "ok" {
+			faults = append(faults, line)
+		}
+		return err
+	})
+	return faults, err
 }
-
-func (t *sqliteTx) commit(ctx context.Context) error {
-	defer t.end(ctx)
-	return t.tx.Commit()
-}
-
-// rollback fails only when SQLite has already rolled back, as it does on a full disk.
-func (t *sqliteTx) rollback(context.Context) { _ = t.tx.Rollback() }

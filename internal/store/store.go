@@ -6,19 +6,11 @@ package store
 
 import (
 	"context"
-	"database/sql"
-	"embed"
 	"errors"
-	"fmt"
-	"io/fs"
 	"strings"
 
-	"github.com/pressly/goose/v3"
 	"github.com/riverqueue/river"
 )
-
-//go:embed migrations
-var migrations embed.FS
 
 // ErrNotFound reports that a record does not exist.
 var ErrNotFound = errors.New("no such record")
@@ -38,7 +30,11 @@ type Reader struct {
 // database is what SQLite and PostgreSQL each provide.
 type database interface {
 	conn
-	begin(ctx context.Context) (transaction, error)
+	begin(ctx context.Context, l lane) (transaction, error)
+	// snapshot runs use on a view of the database that no commit changes.
+	snapshot(ctx context.Context, use func(conn) error) error
+	// faults lists what the database finds wrong with its own pages.
+	faults(ctx context.Context, c conn) ([]string, error)
 	// lane is where writes under a name wait: with mixed, among those of other accounts.
 	lane(name string, mixed bool) lane
 	// unavailable reports whether an error is the database's own, and not that of a statement.
@@ -56,7 +52,7 @@ type database interface {
 	// eventsAfter is the clause for the events that follow ($1, $2), in the order of their positions.
 	eventsAfter() string
 	// prepare runs once the settings exist.
-	prepare(ctx context.Context) error
+	prepare(ctx context.Context, serve bool) error
 	// jobRunner makes a client that works the jobs that transactions enqueue.
 	jobRunner(ctx context.Context, config *river.Config) (JobRunner, error)
 	close() error
@@ -71,6 +67,10 @@ type transaction interface {
 	conn
 	// gather may read ahead what the writes will ask for.
 	gather(ctx context.Context, writes []*write, mixed bool, into *known) error
+	// peek is query for the rows of the lane's own accounts, which does not have to wait until the transaction has begun.
+	peek(ctx context.Context, s statement, row func(scanner) error) error
+	// begun is closed once nothing has to wait for the transaction's turn.
+	begun() <-chan struct{}
 	exec(ctx context.Context, statements []statement) error
 	enqueue(ctx context.Context, jobs []river.InsertManyParams) error
 	commit(ctx context.Context) error
@@ -88,8 +88,8 @@ func stmt(sql string, args ...any) statement { return statement{sql, args} }
 
 // Options say how to open a database.
 type Options struct {
-	// Serve opens it for a server, which creates it if need be, and which a
-	// SQLite file allows only one of. Otherwise it must exist, in either mode.
+	// Serve opens it for a server, which creates and migrates it, and which a SQLite file allows
+	// only one of. Otherwise it must exist, in either mode and in this version's format, and opening it changes nothing.
 	Serve bool
 	Mode  Mode
 }
@@ -99,25 +99,25 @@ func IsPostgres(location string) bool {
 	return strings.HasPrefix(location, "postgres://") || strings.HasPrefix(location, "postgresql://")
 }
 
-// Open opens and migrates the SQLite file or PostgreSQL URL at location.
+// Open opens the SQLite file or PostgreSQL URL at location.
 func Open(ctx context.Context, location string, options Options) (*Store, error) {
 	var db database
 	var err error
 	if IsPostgres(location) {
-		db, err = openPostgres(ctx, location)
+		db, err = openPostgres(ctx, location, options.Serve)
 	} else {
 		db, err = openSQLite(ctx, location, options.Serve)
 	}
 	if err != nil {
 		return nil, err
 	}
-	s := &Store{Reader: Reader{pooled{db}, db}, queue: queue{db: db, lanes: map[lane][]*write{}}}
+	s := &Store{Reader: Reader{pooled{db}, db}, queue: queue{db: db, lanes: map[lane]*line{}}}
 	if shared, ok := db.(*postgres); ok {
 		s.queue.apart = make(chan struct{}, shared.lanes)
 	}
 	s.queue.abort()
 	if err = s.initialise(ctx, options); err == nil {
-		err = db.prepare(ctx)
+		err = db.prepare(ctx, options.Serve)
 	}
 	if err != nil {
 		return nil, errors.Join(err, s.Close())
@@ -135,23 +135,4 @@ func (s *Store) Shared() bool {
 func (s *Store) Close() error {
 	s.queue.close()
 	return s.db.close()
-}
-
-func migrate(ctx context.Context, db *sql.DB, dialect goose.Dialect, dir string) error {
-	files, err := fs.Sub(migrations, "migrations/"+dir)
-	if err != nil {
-		return err
-	}
-	provider, err := goose.NewProvider(dialect, db, files, goose.WithTableName("regrade_migrations"))
-	if err != nil {
-		return err
-	}
-	if _, err := provider.Up(ctx); err != nil {
-		return fmt.Errorf("migrating the database: %w", err)
-	}
-	stored, known, err := provider.GetVersions(ctx)
-	if err == nil && stored > known {
-		return fmt.Errorf("the database was written by a newer Regrade (format %d; this one knows %d), so run that version", stored, known)
-	}
-	return err
 }
