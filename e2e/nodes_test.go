@@ -1,13 +1,9 @@
 package e2e
 
 import (
-	"fmt"
-	"math/rand/v2"
 	"net/http"
-	"slices"
 	"strings"
 	"sync"
-	"sync/atomic"
 	"testing"
 	"time"
 
@@ -67,126 +63,6 @@ func TestEveryNodeSeesAWriteWithinASecond(t *testing.T) {
 	app.get(account("edited", "entitlements/sso")).is(401)
 }
 
-// crowd is writers that repeat each request, under its idempotency key and on any node, until it has an answer.
-type crowd struct {
-	t        *testing.T
-	nodes    []client
-	answered atomic.Int64
-	// sameDay is held for reading from a spend's first try to its answer. A month's jump of
-	// the clock in between would outlast its idempotency key, and rightly make it a new spend.
-	sameDay sync.RWMutex
-
-	mu     sync.Mutex
-	spends map[string][]string // of an account to the ids of its acknowledged spends
-}
-
-func (c *crowd) insist(dice *rand.Rand, key, method, path, body string) reply {
-	for range 3000 {
-		r, err := c.nodes[dice.IntN(len(c.nodes))].with("Idempotency-Key", key).try(method, path, body)
-		if err == nil && r.status != http.StatusServiceUnavailable {
-			if c.answered.Add(1); r.status >= 500 {
-				c.t.Errorf("%s answered %d: %s", r.request, r.status, r.body)
-			}
-			return r
-		}
-		time.Sleep(20 * time.Millisecond)
-	}
-	c.t.Errorf("%s %s was never answered", method, path)
-	return reply{}
-}
-
-func (c *crowd) work(worker int, accounts []string, stop *atomic.Bool) {
-	dice := rand.New(rand.NewPCG(uint64(worker), 0))
-	for i := 0; !stop.Load() && i < 20_000; i++ {
-		id, key := accounts[dice.IntN(len(accounts))], fmt.Sprint(worker, "-", i)
-		switch dice.IntN(10) {
-		case 0:
-			c.insist(dice, key, http.MethodPost, account(id, "changes"), `{"price": "pro-monthly", "coupon": "LAUNCH25"}`)
-		case 1, 2:
-			c.insist(dice, key, http.MethodGet, account(id, "entitlements/sso"), "")
-		default:
-			c.sameDay.RLock()
-			r := c.insist(dice, key, http.MethodPost, account(id, "credits/spend"), `{"amount": 70}`)
-			if c.sameDay.RUnlock(); r.status == http.StatusOK || r.status == http.StatusCreated {
-				c.mu.Lock()
-				c.spends[id] = append(c.spends[id], r.text("id"))
-				c.mu.Unlock()
-			}
-		}
-	}
-}
-
-// goesOn waits for more answers.
-func (c *crowd) goesOn() {
-	c.t.Helper()
-	enough := c.answered.Load() + 250
-	eventually(c.t, "the load goes on", func() bool { return c.answered.Load() >= enough })
-}
-
-// busyNodes keeps a crowd at work on 24 accounts through whatever happens, and then checks the books.
-func busyNodes(t *testing.T, nodes []*server, months int, happens func(c *crowd)) {
-	c := &crowd{t: t, spends: map[string][]string{}}
-	for _, node := range nodes {
-		c.nodes = append(c.nodes, node.client)
-	}
-	var accounts []string
-	for i := range 24 {
-		accounts = append(accounts, fmt.Sprint("account-", i))
-		nodes[i%len(nodes)].customer(accounts[i], "basic-monthly")
-	}
-	var stop atomic.Bool
-	var workers sync.WaitGroup
-	for worker := range 12 {
-		workers.Go(func() { c.work(worker, accounts, &stop) })
-	}
-	func() {
-		defer workers.Wait()
-		defer stop.Store(true)
-		happens(c)
-	}()
-
-	s := nodes[0]
-	for _, id := range accounts {
-		var stored []string
-		var sum int64
-		for _, entry := range slices.Backward(s.all(account(id, "credits/ledger"))) {
-			if sum += entry.number("amount"); sum < 0 || sum != entry.number("available") {
-				t.Errorf("%s: after %s the ledger adds up to %d", id, entry.text("id"), sum)
-			}
-			if entry.text("kind") == "spend" {
-				stored = append(stored, entry.text("id"))
-			}
-		}
-		sameValue(t, slices.Sorted(slices.Values(stored)), slices.Sorted(slices.Values(c.spends[id])))
-		s.get(account(id)).has(`{"credits": {"available": %d}}`, sum)
-
-		var renewed, want []string
-		var invoiced, collected, changes int64
-		for _, invoice := range slices.Backward(s.all(account(id, "invoices"))) {
-			if invoiced += invoice.number("amount_due"); invoice.text("reason") == "renewal" {
-				renewed = append(renewed, invoice.text("period_start")+" "+invoice.text("status"))
-			} else {
-				changes++
-			}
-		}
-		for month := range months {
-			want = append(want, fmt.Sprintf("2027-%02d-01T00:00:00Z paid", 5+month))
-		}
-		for _, payment := range s.all(account(id, "payments")) {
-			for _, attempt := range payment.list("attempts") {
-				collected += attempt.number("amount_kept")
-			}
-		}
-		if sameValue(t, renewed, want); changes > 2 || collected != invoiced {
-			t.Errorf("%s has %d invoices for changes, and paid %d of %d", id, changes, collected, invoiced)
-		}
-	}
-}
-
-func (c *crowd) setsClock(date string) {
-	c.insist(rand.New(rand.NewPCG(0, 0)), date, http.MethodPut, "/api/v1/sandbox/clock", `{"now": "`+date+`T00:00:00Z"}`).is(200)
-}
-
 func TestThreeNodesLoseAndRepeatNothingWhenOneDiesAndPostgreSQLCrashes(t *testing.T) {
 	t.Parallel()
 	postgres, location := pgtest.Own(t)
@@ -196,12 +72,7 @@ func TestThreeNodesLoseAndRepeatNothingWhenOneDiesAndPostgreSQLCrashes(t *testin
 		during := func(date string, blow func()) {
 			var renewing sync.WaitGroup
 			defer renewing.Wait()
-			func() {
-				c.sameDay.Lock()
-				defer c.sameDay.Unlock()
-				renewing.Go(func() { c.setsClock(date) })
-				eventually(t, "the clock has moved", func() bool { return strings.HasPrefix(nodes[0].get("/api/v1/sandbox/clock").text("now"), date) })
-			}()
+			c.startsMonth(nodes[0], &renewing, date)
 			resumed := c.answered.Load() + 5
 			eventually(t, "spends are in flight again", func() bool { return c.answered.Load() >= resumed })
 			blow()

@@ -21,6 +21,7 @@ type server struct {
 	client
 	location string
 	args     []string
+	through  []string // a command that is given the server's, and becomes it
 	env      []string
 	process  *exec.Cmd
 	output   *output
@@ -50,6 +51,13 @@ func onEmpty(t *testing.T, test func(t *testing.T, s *server)) {
 // start serves a database until the test ends. An argument such as TZ=UTC sets a variable.
 func start(t *testing.T, location string, args ...string) *server {
 	t.Helper()
+	s := newServer(t, location, args...)
+	s.launch()
+	t.Cleanup(s.stop)
+	return s
+}
+
+func newServer(t *testing.T, location string, args ...string) *server {
 	s := &server{client: client{t: t}.as(adminKey), location: location, env: []string{"REGRADE_ADMIN_KEY=" + adminKey},
 		args: []string{"serve", "--db", location, "--listen", "127.0.0.1:0"}}
 	for _, arg := range args {
@@ -59,8 +67,6 @@ func start(t *testing.T, location string, args ...string) *server {
 			s.args = append(s.args, arg)
 		}
 	}
-	s.launch()
-	t.Cleanup(s.stop)
 	return s
 }
 
@@ -77,7 +83,8 @@ func cleanEnv() []string {
 func (s *server) launch() {
 	s.t.Helper()
 	s.output, s.exited = &output{address: make(chan string, 1)}, make(chan error, 1)
-	s.process = exec.Command(binary(s.t), s.args...)
+	command := slices.Concat(s.through, []string{binary(s.t)}, s.args)
+	s.process = exec.Command(command[0], command[1:]...)
 	s.process.Env, s.process.Stdout, s.process.Stderr = append(cleanEnv(), s.env...), s.output, s.output
 	if err := s.process.Start(); err != nil {
 		s.t.Fatal(err)
@@ -94,7 +101,7 @@ func (s *server) launch() {
 	}
 }
 
-// stop ends the server as an operator would, and fails the test if it logged an error or found a race.
+// stop ends the server as an operator would, and fails the test if it logged an error, found a race, or left books that do not add up.
 func (s *server) stop() {
 	if s.process == nil {
 		return
@@ -107,6 +114,7 @@ func (s *server) stop() {
 		s.t.Errorf("regrade ended with %v\n%s", err, s.output)
 	}
 	s.process = nil
+	verifies(s.t, s.location)
 }
 
 // kill ends the server with no chance to finish anything.
