@@ -60,7 +60,7 @@ func payment(_ engine.Caller, p billing.Payment) Payment {
 		out.Provider = &paidBy.Provider
 	}
 	for _, a := range p.Attempts {
-		out.Attempts = append(out.Attempts, PaymentAttempt{a.ID, a.Provider, a.Outcome, a.IsVisit(), a.Currency, a.Amount, a.Kept(),
+		out.Attempts = append(out.Attempts, PaymentAttempt{a.ID, a.Provider, a.Outcome, a.ByLink, a.Currency, a.Amount, a.Kept(),
 			a.Reference, a.Reason, a.Surplus, a.Credited, a.Refunds, a.Disputes, a.CreatedAt})
 	}
 	return out

@@ -52,7 +52,8 @@ type Attempt struct {
 	Amount    money.Amount   `json:"amount"` // zero if it only saves a method; once Mismatched, what arrived
 	CreatedAt time.Time      `json:"created_at"`
 
-	Token    string `json:"token,omitempty"`    // of the saved method that it charges; "" for a visit
+	ByLink   bool   `json:"by_link,omitempty"`  // it is a visit
+	Token    string `json:"token,omitempty"`    // of the saved method that it charges
 	Customer string `json:"customer,omitempty"` // the provider's id for the payer, if there was one before
 	Charged  bool   `json:"charged,omitempty"`  // a call to take the money was saved
 	Slow     bool   `json:"slow,omitempty"`     // it has been pending, so a decline may have overtaken the money
@@ -89,9 +90,6 @@ func (a *Attempt) Reports(outcome Outcome) Report {
 	return Report{Outcome: outcome, Attempt: a.ID, Currency: a.Currency, Amount: a.Amount}
 }
 
-// IsVisit reports whether the payer goes to the provider's page.
-func (a *Attempt) IsVisit() bool { return a.Token == "" }
-
 // Unfinished reports whether the provider has yet to give its last word.
 func (a *Attempt) Unfinished() bool { return a.Outcome == Untried || a.Outcome == Pending }
 
@@ -117,7 +115,7 @@ func (p *Payment) find(fits func(*Attempt) bool) *Attempt {
 
 func (b *Book) addAttempt(p *Payment, method Method) *Attempt {
 	p.Attempts = append(p.Attempts, Attempt{ID: b.newID("att"), Provider: method.Provider, Outcome: Untried,
-		Currency: p.Bill.Currency, Amount: p.Bill.AmountDue, CreatedAt: b.now, Token: method.Token, Customer: method.Customer})
+		Currency: p.Bill.Currency, Amount: p.Bill.AmountDue, CreatedAt: b.now, ByLink: method.Token == "", Token: method.Token, Customer: method.Customer})
 	b.recordPayment(p)
 	return &p.Attempts[len(p.Attempts)-1]
 }
@@ -132,12 +130,12 @@ func (b *Book) Visit(stored Payment, provider string) (Attempt, error) {
 	case p.processing() || b.paying():
 		return Attempt{}, refuse(paymentUnderWay)
 	}
-	if open := p.find(func(a *Attempt) bool { return a.Provider == provider && a.IsVisit() && a.Outcome == Untried }); open != nil {
+	if open := p.find(func(a *Attempt) bool { return a.Provider == provider && a.ByLink && a.Outcome == Untried }); open != nil {
 		return *open, nil
 	}
 	visits := 0
 	for _, a := range p.Attempts {
-		if a.IsVisit() && a.Session != "" {
+		if a.ByLink && a.Session != "" {
 			visits++
 		}
 	}

@@ -39,7 +39,7 @@ func (c Call) stopsTime() bool { return !c.IsRefund() && c.Unanswered == 0 }
 
 func (b *Book) charge(p *Payment, a *Attempt) {
 	a.Charged = true
-	b.Calls = append(b.Calls, Call{Key: a.ID, Payment: p.ID, Approved: a.IsVisit(), At: b.now})
+	b.Calls = append(b.Calls, Call{Key: a.ID, Payment: p.ID, Approved: a.ByLink, At: b.now})
 	b.recordPayment(p)
 }
 

@@ -109,6 +109,23 @@ func (inv *Invoice) Forget() {
 	}
 }
 
+// Forget drops from an erased account's payment what leads to the payer, except
+// what a provider still needs to say how an attempt stands. Every figure stays.
+func (p *Payment) Forget() {
+	p.ReturnURL = ""
+	for i := range p.Attempts {
+		a := &p.Attempts[i]
+		if a.Unfinished() {
+			continue
+		}
+		// A charge that was never answered can only be looked for among its customer's.
+		sought := !a.ByLink && a.Reference == "" && a.Watch() != Unwatched
+		if a.Token = ""; !sought {
+			a.Customer = ""
+		}
+	}
+}
+
 // KeptID is the id under which the account is kept once it has been erased.
 func (a *Account) KeptID() string { return ErasedPrefix + strings.ToLower(a.Tag) }
 

@@ -49,7 +49,7 @@ func (b *Book) keepMethod(p *Payment, a *Attempt, method *Method) {
 	since := b.MethodSince
 	switch {
 	case method == nil || p.Payer != CustomerPays || a.Surplus != "" || !b.ErasedAt.IsZero():
-	case !a.IsVisit():
+	case !a.ByLink:
 		if b.Method != nil && b.Method.Token == method.Token && b.Method.Provider == method.Provider {
 			b.SaveMethod(*method)
 			b.MethodSince = since

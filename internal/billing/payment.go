@@ -105,6 +105,9 @@ func (b *Book) payment(stored Payment) *Payment {
 }
 
 func (b *Book) recordPayment(p *Payment) {
+	if !b.ErasedAt.IsZero() {
+		p.Forget()
+	}
 	b.Effects.Payments = append(slices.DeleteFunc(b.Effects.Payments, func(old Payment) bool { return old.ID == p.ID }), *p)
 }
 
@@ -115,7 +118,7 @@ func (p *Payment) facts(a *Attempt) facts {
 		data["invoice"] = p.Invoice
 	}
 	if a != nil {
-		data["attempt"], data["provider"], data["currency"], data["amount"], data["by_link"] = a.ID, a.Provider, a.Currency, a.Amount, a.IsVisit()
+		data["attempt"], data["provider"], data["currency"], data["amount"], data["by_link"] = a.ID, a.Provider, a.Currency, a.Amount, a.ByLink
 		if a.Reason != "" {
 			data["reason"] = a.Reason
 		}

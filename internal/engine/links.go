@@ -173,7 +173,7 @@ func (e *Engine) Returned(ctx context.Context, token string) error {
 	if err != nil {
 		return err
 	}
-	return e.follow(context.WithoutCancel(ctx), p, func(a *billing.Attempt) bool { return a.IsVisit() && a.Unfinished() })
+	return e.follow(context.WithoutCancel(ctx), p, func(a *billing.Attempt) bool { return a.ByLink && a.Unfinished() })
 }
 
 // checkReturnURL keeps a link on this server from leading to a site that the operator does not know.

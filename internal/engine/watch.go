@@ -52,7 +52,7 @@ func (e *Engine) follow(ctx context.Context, p billing.Payment, chosen func(*bil
 func (e *Engine) read(ctx context.Context, gateway pay.Gateway, order pay.Order, wanted bool) (billing.Report, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
-	pageless := order.IsVisit() && order.Session == ""
+	pageless := order.ByLink && order.Session == ""
 	switch {
 	case pageless && wanted:
 		return order.Reports(billing.Untried), nil

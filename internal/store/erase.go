@@ -34,17 +34,22 @@ func (tx *Tx) MoveHistory(ctx context.Context, from, to string) (finished bool, 
 		}
 		finished = finished && n < erasePage
 	}
-	if finished {
-		return true, tx.forgetInvoices(ctx, from)
+	if !finished {
+		return false, nil
 	}
-	return false, nil
+	if err := forget(ctx, tx, "invoices", from, (*billing.Invoice).Forget); err != nil {
+		return false, err
+	}
+	return true, forget(ctx, tx, "payments", from, (*billing.Payment).Forget)
 }
 
-func (tx *Tx) forgetInvoices(ctx context.Context, account string) error {
-	return tx.conn.query(ctx, stmt("SELECT serial, document FROM invoices WHERE account_id = $1", account), func(row scanner) error {
-		inv, err := scanDocument[billing.Invoice](row, new(int64))
-		inv.Forget()
-		tx.save("UPDATE invoices SET document = $1 WHERE account_id = $2 AND serial = $3", tx.encode(inv), account, serial(inv.ID))
+// forget rewrites each of an account's records in a table without what may name a person.
+func forget[T any](ctx context.Context, tx *Tx, table, account string, drop func(*T)) error {
+	return tx.conn.query(ctx, stmt("SELECT serial, document FROM "+table+" WHERE account_id = $1", account), func(row scanner) error {
+		var serial int64
+		record, err := scanDocument[T](row, &serial)
+		drop(&record)
+		tx.save("UPDATE "+table+" SET document = $1 WHERE account_id = $2 AND serial = $3", tx.encode(record), account, serial)
 		return err
 	})
 }
@@ -59,8 +64,7 @@ func (tx *Tx) rename(from, to string) {
 	tx.save("UPDATE accounts SET id = $1 WHERE id = $2", to, from)
 	for _, rest := range []string{
 		"changes SET document = " + tx.db.without("request", "return_url") + ",",
-		"payments SET document = " + tx.db.without("return_url") + ",",
-		"invoices SET", "balance_entries SET", "move_accounts SET",
+		"payments SET", "invoices SET", "balance_entries SET", "move_accounts SET",
 	} {
 		tx.save("UPDATE "+rest+" account_id = $1 WHERE account_id = $2", to, from)
 	}

@@ -49,7 +49,7 @@ func (g *Gateway) prepare(ctx context.Context, order pay.Order) (billing.Report,
 // A refusal may be of the repeat alone, so it counts only if the order has no capture.
 func (g *Gateway) capture(ctx context.Context, order pay.Order) (billing.Report, error) {
 	body := object{}
-	if !order.IsVisit() {
+	if !order.ByLink {
 		body["payment_source"] = object{"paypal": object{"vault_id": order.Token,
 			"stored_credential": object{"payment_initiator": "MERCHANT", "usage": "SUBSEQUENT", "usage_pattern": usagePattern}}}
 	}
@@ -80,6 +80,6 @@ func (g *Gateway) capture(ctx context.Context, order pay.Order) (billing.Report,
 
 func declined(order pay.Order, issue string) billing.Report {
 	report := order.Reports(billing.Declined)
-	report.Reason, report.MethodGone = issue, !order.IsVisit() && slices.Contains(methodIsGone, issue)
+	report.Reason, report.MethodGone = issue, !order.ByLink && slices.Contains(methodIsGone, issue)
 	return report
 }

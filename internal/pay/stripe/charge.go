@@ -28,7 +28,7 @@ var hopeless = []string{
 // Charge implements pay.Provider. The key is always the attempt's id. Stripe may
 // have forgotten it, or may answer it with its first 500 again, so a repeat looks for the intent first.
 func (g *Gateway) Charge(ctx context.Context, order pay.Order) (billing.Report, error) {
-	if order.IsVisit() {
+	if order.ByLink {
 		return billing.Report{}, errors.New("a Checkout session takes its own money")
 	}
 	if order.Repeat {

@@ -38,7 +38,7 @@ func everyRequest(t *testing.T) []standin.Request {
 		}
 	}
 	order := func(id string, method billing.Method) pay.Order {
-		return pay.Order{Description: strings.Repeat("Pro «Ünï» & ", 100), Attempt: billing.Attempt{ID: id, Currency: "USD", Amount: 4990, Token: method.Token, Customer: method.Customer, CreatedAt: time.Now()}}
+		return pay.Order{Description: strings.Repeat("Pro «Ünï» & ", 100), Attempt: billing.Attempt{ID: id, Currency: "USD", Amount: 4990, ByLink: method.Token == "", Token: method.Token, Customer: method.Customer, CreatedAt: time.Now()}}
 	}
 	visit := func(o pay.Order, page pay.Page, act standin.Act) pay.Order {
 		page.ReturnURL = "https://billing.example/pay/1/return"

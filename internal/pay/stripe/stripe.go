@@ -59,7 +59,7 @@ func (g *Gateway) Traits() pay.Traits {
 
 // Read implements pay.Gateway.
 func (g *Gateway) Read(ctx context.Context, order pay.Order) (billing.Report, error) {
-	if order.IsVisit() {
+	if order.ByLink {
 		return g.readSession(ctx, order)
 	}
 	intent, err := g.findIntent(ctx, order)
@@ -75,7 +75,7 @@ func (g *Gateway) Close(ctx context.Context, order pay.Order) (billing.Report, e
 	if err != nil || report.Outcome != billing.Untried || report.Attempt != order.ID {
 		return report, err
 	}
-	if order.IsVisit() {
+	if order.ByLink {
 		return g.expire(ctx, order)
 	}
 	return order.Reports(billing.Abandoned), nil

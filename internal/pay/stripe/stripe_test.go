@@ -176,7 +176,7 @@ func TestWhichMethodAVisitSaves(t *testing.T) {
 		{0, setUp(`"payment_method": {"id": "pm_1", "customer": null}`), billing.Declined, nil},
 	} {
 		g := scripted(t, "sk_test_1", `GET /v1/checkout/sessions/cs_1 200 {"id": "cs_1", "status": "complete", "client_reference_id": "att_1", `+c.intent+`}`)
-		report, err := g.Read(t.Context(), pay.Order{Attempt: billing.Attempt{ID: "att_1", Currency: "EUR", Amount: c.amount, Session: "cs_1"}})
+		report, err := g.Read(t.Context(), pay.Order{Attempt: billing.Attempt{ID: "att_1", Currency: "EUR", Amount: c.amount, ByLink: true, Session: "cs_1"}})
 		if same(t, report.Method, c.want); err != nil || report.Outcome != c.outcome {
 			t.Errorf("%s: got %s, %v", c.intent, report.Outcome, err)
 		}
@@ -187,7 +187,7 @@ func TestClosingAPageThatHasJustBeenPaid(t *testing.T) {
 	const session = `GET /v1/checkout/sessions/cs_1 200 {"id": "cs_1", "client_reference_id": "att_1", `
 	g := scripted(t, "sk_test_1", session+`"status": "open"}`, `POST /v1/checkout/sessions/cs_1/expire 400 {"error": {"type": "invalid_request_error"}}`,
 		session+`"status": "complete", "payment_intent": `+intentWith("succeeded", clean)+`}`)
-	if report, err := g.Close(t.Context(), pay.Order{Attempt: billing.Attempt{ID: "att_1", Currency: "EUR", Amount: 1000, Session: "cs_1"}}); err != nil || report.Outcome != billing.Paid {
+	if report, err := g.Close(t.Context(), pay.Order{Attempt: billing.Attempt{ID: "att_1", Currency: "EUR", Amount: 1000, ByLink: true, Session: "cs_1"}}); err != nil || report.Outcome != billing.Paid {
 		t.Errorf("got %+v, %v", report, err)
 	}
 }
