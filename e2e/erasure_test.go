@@ -24,6 +24,23 @@ func TestAccountsAreFoundByPlanStatusPartnerEmailOrName(t *testing.T) {
 	})
 }
 
+func TestSuspendedAccountsAreListedOnlyForAdminsAndLeaveNoGapInAPage(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		app, sivi := s.as(s.key("app")), siviClient(s, adminKey)
+		s.customer("awake", "basic-monthly")
+		s.customer("asleep", "basic-monthly")
+		sivi.post("/delete-user", `{"abstractUserId": "asleep"}`).is(200)
+		app.get("/api/v1/accounts?limit=1").is(200).has(`{"items": [{"id": "awake"}], "next_cursor": null}`)
+		app.get("/api/v1/accounts?status=suspended").is(200).has(`{"items": []}`)
+		s.get("/api/v1/accounts").has(`{"items": [{"id": "asleep"}, {"id": "awake"}]}`)
+		s.get("/api/v1/accounts?status=suspended").is(200).has(`{"items": [{"id": "asleep", "erase_at": "2027-04-16T00:00:00Z"}]}`)
+		s.get("/api/v1/accounts?status=active").has(`{"items": [{"id": "awake"}]}`)
+
+		sivi.post("/reactivate-user", `{"abstractUserId": "asleep"}`).is(200)
+		app.get("/api/v1/accounts?status=active").has(`{"items": [{"id": "asleep"}, {"id": "awake"}]}`)
+	})
+}
+
 func TestTheAuditTrailSaysWhoChangedWhat(t *testing.T) {
 	onBoth(t, func(_ *testing.T, s *server) {
 		key := s.post("/api/v1/keys", `{"role": "admin", "name": "Sales"}`).is(201)

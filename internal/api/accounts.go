@@ -219,7 +219,7 @@ func (h handlers) accountRoutes() {
 			ExternalID string `query:"external_id" doc:"Needs partner, except with a partner's key"`
 			Plan       string `query:"plan"`
 			Price      string `query:"price"`
-			Status     string `query:"status" enum:"trialing,active,past_due,deleted" doc:"Deleted accounts are listed only when asked for"`
+			Status     string `query:"status" enum:"trialing,active,past_due,suspended,deleted" doc:"Only admin and read keys see the last two, and deleted accounts only when they ask for them"`
 			Email      string `query:"email" doc:"The whole address, in any case"`
 			Name       string `query:"name" doc:"Words that each start a word of the name, in any case"`
 		}) (List[Account], error) {

@@ -131,7 +131,7 @@ func (e *Engine) Accounts(ctx context.Context, c Caller, search Search, want sto
 		}
 		search.Partner = c.Partner
 	}
-	filter := store.AccountFilter{Partner: search.Partner, NoPartner: c.notOfPartners,
+	filter := store.AccountFilter{Partner: search.Partner, NoPartner: c.notOfPartners, NoHidden: !c.seesHidden(),
 		Plan: search.Plan, Price: search.Price, Status: search.Status, Email: search.Email, Name: search.Name}
 	if search.ExternalID != "" {
 		if search.Partner == "" {

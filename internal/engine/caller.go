@@ -82,13 +82,10 @@ func (c Caller) actor() billing.Actor {
 func (c Caller) sees(a *billing.Account) bool { return a != nil && c.seesOwned(a.Partner, a.Hidden()) }
 
 func (c Caller) seesOwned(partner string, hidden bool) bool {
-	switch {
-	case c.seesAll:
-		return true
-	case hidden:
-		return !c.notOfPartners && (c.Role == Admin || c.Role == Read)
+	if hidden {
+		return c.seesHidden()
 	}
-	return partner == c.Partner || c.Partner == "" && !c.notOfPartners
+	return c.seesAll || partner == c.Partner || c.Partner == "" && !c.notOfPartners
 }
 
 // NameOf is an account's id as the caller knows it.
@@ -97,6 +94,11 @@ func (c Caller) NameOf(a *billing.Account) string {
 		return a.ExternalID
 	}
 	return a.ID
+}
+
+// seesHidden reports whether the caller sees accounts that are suspended or erased.
+func (c Caller) seesHidden() bool {
+	return c.seesAll || !c.notOfPartners && (c.Role == Admin || c.Role == Read)
 }
 
 // visitor is whoever follows a link. The link itself is the authority.

@@ -26,8 +26,11 @@ type columns struct {
 	due                                     int64
 }
 
-// Deleted is the status of an erased account, which only a list that asks for it shows.
-const Deleted = "deleted"
+// The statuses that an account has in place of its subscription's. Only a list that asks for erased accounts shows them.
+const (
+	Suspended = "suspended"
+	Deleted   = "deleted"
+)
 
 func columnsOf(a *billing.Account) columns {
 	c := columns{findable: findable{a.ID, a.ExternalID, a.Name, a.Email}, plan: a.Plan(), price: a.Price(), due: seconds(a.DueAt())}
@@ -38,6 +41,8 @@ func columnsOf(a *billing.Account) columns {
 	}
 	if !a.ErasedAt.IsZero() {
 		c.status = Deleted
+	} else if a.Suspension != nil {
+		c.status = Suspended
 	}
 	if a.Waiting != nil {
 		c.waiting = a.Waiting.Change.Target.Terms.Price

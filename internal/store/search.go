@@ -96,6 +96,7 @@ type AccountFilter struct {
 	Name                             string // words that each start a word of the name, in any case
 	Text                             string // the same, or the start of an id, the email or its domain
 	WithDeleted                      bool
+	NoHidden                         bool // neither suspended nor erased ones, whatever else is asked for
 	NoPartner                        bool
 }
 
@@ -123,7 +124,9 @@ func (r Reader) Accounts(ctx context.Context, f AccountFilter, want Range) (Page
 	if f.Status != "" && f.Status != string(billing.Active) {
 		s.condition("status <> 'active'") // the condition of accounts_by_status, which a parameter would not meet
 	}
-	if f.Status == "" && !f.WithDeleted {
+	if f.NoHidden {
+		s.condition("coalesce(status, '') NOT IN ('" + Suspended + "', '" + Deleted + "')")
+	} else if f.Status == "" && !f.WithDeleted {
 		s.condition("coalesce(status, '') <> '" + Deleted + "'")
 	}
 	if f.NoPartner {

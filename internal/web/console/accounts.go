@@ -38,7 +38,7 @@ type accountList struct {
 func showAccounts(v *visit) (err error) {
 	filter := store.AccountFilter{Text: v.form.Get("q"), Plan: v.form.Get("plan"), Status: v.form.Get("status"), Partner: v.form.Get("partner")}
 	list := accountList{Catalog: v.catalog(), Plans: options("", "Any"), Filtered: filter != store.AccountFilter{},
-		Statuses: options("", "Any", "active", "Active", "trialing", "Trialing", "past_due", "Past due", store.Deleted, "Deleted")}
+		Statuses: options("", "Any", "active", "Active", "trialing", "Trialing", "past_due", "Past due", store.Suspended, "Suspended", store.Deleted, "Deleted")}
 	for _, plan := range list.Catalog.Plans {
 		list.Plans = append(list.Plans, page.Choice{Value: plan.ID, Label: plan.Name})
 	}
