@@ -35,16 +35,17 @@ func (r Request) checkPacks() error {
 
 // choosePack settles which credits, if any, come with the change.
 func (d *decision) choosePack() (err error) {
+	field := "credit_packs"
 	if d.Request.CreditPacks > 0 {
 		err = d.buyPacks()
 	} else if d.Request.CreditPackage != "" {
-		err = d.bundlePackage()
+		field, err = "credit_package", d.bundlePackage()
 	}
 	if err == nil && d.Pack != nil && d.Pack.Credits > catalog.MaxCount-d.account.Credits.owned() {
 		err = money.ErrOverflow
 	}
 	if err != nil {
-		return fault.BadField("credit_packs", "%v", err)
+		return fault.BadField(field, "%v", err)
 	}
 	return nil
 }

@@ -2,8 +2,10 @@ package billing_test
 
 import (
 	"testing"
+	"time"
 
 	. "github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/catalog"
 )
 
 func TestNothingChangesUntilItIsPaid(t *testing.T) {
@@ -140,6 +142,11 @@ func TestAPartnerPaysOnItsStatement(t *testing.T) {
 	expect(acme, "the payer", acme.invoice().Payer, PartnerPays).refused(acme.tries("pro"), ManagedExternally)
 	pack := func(r *Request) { r.CreditPackage = "pro" }
 	acme.buys("basic", byPartner, pack).billed(charge(1800)).hasCredits(2000).buys("basic", byPartner, pack).billed().hasCredits(2000)
+}
+
+func TestAPackageTooLargeToGrantIsTheFieldAtFault(t *testing.T) {
+	acme := newStory(t).does(grant(catalog.MaxCount-500, time.Time{}))
+	acme.invalid(acme.tries("pro", byAdmin, func(r *Request) { r.CreditPackage = "pro" }), "credit_package")
 }
 
 func TestAPartnersDeclineChangesNothing(t *testing.T) {

@@ -1,6 +1,7 @@
 package billing_test
 
 import (
+	"strings"
 	"testing"
 
 	. "github.com/regrade/regrade/internal/billing"
@@ -35,7 +36,9 @@ func TestAnAccountHasItsOwnRateOrIsExempt(t *testing.T) {
 	exempt := newStory(t, vat).taxed(TaxStatus{Exempt: true, Note: "Reverse charge"}).buys("basic").invoiced(10000)
 	expect(exempt, "the invoice", []any{exempt.invoice().TaxExempt, exempt.invoice().TaxNote}, []any{true, "Reverse charge"})
 	exempt.taxed(TaxStatus{}).on("2025-07-01").invoiced(10000, 12000)
-	exempt.invalid(exempt.write(func(b *Book) error { return b.SetTax(rate(100001)) }), "percent")
+	exempt.invalid(exempt.write(func(b *Book) error { return b.SetTax(rate(100001)) }), "rate.percent")
+	long := TaxStatus{Rate: &catalog.Tax{Name: strings.Repeat("x", catalog.MaxTaxName+1)}}
+	exempt.invalid(exempt.write(func(b *Book) error { return b.SetTax(long) }), "rate.name")
 }
 
 func TestACreditGivesBackTheTaxThatWasPaid(t *testing.T) {

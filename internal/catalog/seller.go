@@ -84,10 +84,10 @@ func (v *checker) tax(prefix string, t Tax) {
 	v.require(t.Percent >= 0 && t.Percent <= money.Whole, prefix+"percent", "must be from 0 to 100")
 }
 
-// Check lists what is wrong with a rate.
+// Check lists what is wrong with an account's own rate, which a request names as rate.
 func (t Tax) Check() error {
 	var v checker
-	if v.tax("", t); v.faults != nil {
+	if v.tax("rate.", t); v.faults != nil {
 		return fault.BadInput(v.faults...)
 	}
 	return nil

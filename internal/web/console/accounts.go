@@ -161,7 +161,7 @@ func setTax(v *visit) (string, error) {
 		return "", err
 	}
 	_, err := v.engine.SetTax(v.ctx, v.caller, v.id(), status)
-	return v.accountAfter("saved"), relocated(err, func(path string) string { return cmp.Or(map[string]string{"name": "rate.name"}[path], path) })
+	return v.accountAfter("saved"), err
 }
 
 func openPortal(v *visit) (string, error) {
