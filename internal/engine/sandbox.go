@@ -46,11 +46,11 @@ func (e *Engine) MoveClock(ctx context.Context, c Caller, now time.Time) (time.T
 	if now.IsZero() {
 		now = now.Add(time.Second) // the year 1 is out of range, not absent
 	}
-	if err := cmp.Or(e.requireSandbox(), checkTime("now", now)); err != nil {
+	if err := cmp.Or(e.requireSandbox(), checkTime("now", now), c.Require(Admins)); err != nil {
 		return now, err
 	}
 	// A move that was started before the jump must reach its accounts before they renew.
-	if err := cmp.Or(c.Require(Admins), e.runMoves(ctx)); err != nil {
+	if err := e.runMoves(ctx); err != nil {
 		return now, err
 	}
 	now = calendar.Instant(now)

@@ -98,7 +98,10 @@ type SettleRequest struct {
 
 // SettleStatement records that a partner has paid. No invoice is settled twice, however periods overlap.
 func (e *Engine) SettleStatement(ctx context.Context, c Caller, partner string, r SettleRequest) (store.Settlement, error) {
-	if err := cmp.Or(c.Require(Admins), e.prepareStatement(ctx, c, partner, r.From, r.To)); err != nil {
+	if err := c.Require(Admins); err != nil {
+		return store.Settlement{}, err
+	}
+	if err := e.prepareStatement(ctx, c, partner, r.From, r.To); err != nil {
 		return store.Settlement{}, err
 	}
 	return writeShared(ctx, e, c, "settle statement", []any{partner, r}, func(ctx context.Context, s *sharing) (store.Settlement, error) {
