@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/engine"
 	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/money"
@@ -46,15 +47,15 @@ func parsePeriod(from, to string) (start, end time.Time, err error) {
 	return start, end, cmp.Or(err, cause)
 }
 
-func (h handlers) statement(ctx context.Context, c engine.Caller, in *StatementQuery) (engine.Statement, error) {
+func (h handlers) statement(ctx context.Context, c engine.Caller, in *StatementQuery) (billing.Statement, error) {
 	from, to, err := parsePeriod(in.From, in.To)
 	if err != nil {
-		return engine.Statement{}, err
+		return billing.Statement{}, err
 	}
 	return h.engine.Statement(ctx, c, in.ID, from, to)
 }
 
-func statementCSV(s engine.Statement) ([]byte, error) {
+func statementCSV(s billing.Statement) ([]byte, error) {
 	rows := [][]string{{"invoice", "number", "issued_at", "account", "external_id", "description", "currency", "amount", "amount_decimal", "status", "settlement"}}
 	for _, l := range s.Lines {
 		rows = append(rows, []string{l.Invoice, l.Number, l.IssuedAt.Format(time.RFC3339), l.Account, textCell(l.ExternalID), textCell(l.Description),

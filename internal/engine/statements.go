@@ -3,9 +3,6 @@ package engine
 import (
 	"cmp"
 	"context"
-	"maps"
-	"slices"
-	"strings"
 	"time"
 
 	"github.com/regrade/regrade/internal/billing"
@@ -21,33 +18,10 @@ const PartnerSettled billing.EventType = "partner.settled"
 // maxStatement bounds the lines of one statement, which is built in memory.
 const maxStatement = 200_000
 
-// Statement is the invoices booked to a partner in a period.
-type Statement struct {
-	Partner string                   `json:"partner"`
-	From    *time.Time               `json:"from" doc:"Included; null is from the start"`
-	To      *time.Time               `json:"to" doc:"Excluded; null is up to now"`
-	Lines   []StatementLine          `json:"lines"`
-	Totals  []billing.StatementTotal `json:"totals"`
-}
-
-// StatementLine is one invoice on a statement.
-type StatementLine struct {
-	Invoice     string           `json:"invoice"`
-	Number      string           `json:"number"`
-	IssuedAt    time.Time        `json:"issued_at"`
-	Account     string           `json:"account" doc:"The id by which the operator knows it"`
-	ExternalID  string           `json:"external_id" doc:"The partner's own id for it; empty once it has been deleted"`
-	Description string           `json:"description"`
-	Currency    money.Currency   `json:"currency"`
-	Amount      money.Amount     `json:"amount" doc:"The invoice's total"`
-	Status      billing.Standing `json:"status" enum:"due,settled,charged,open"`
-	Settlement  string           `json:"settlement,omitempty"`
-}
-
 // Statement lists what was booked to a partner in [from, to). A zero time leaves that end open.
-func (e *Engine) Statement(ctx context.Context, c Caller, partner string, from, to time.Time) (Statement, error) {
+func (e *Engine) Statement(ctx context.Context, c Caller, partner string, from, to time.Time) (billing.Statement, error) {
 	if err := e.prepareStatement(ctx, c, partner, from, to); err != nil {
-		return Statement{}, err
+		return billing.Statement{}, err
 	}
 	return statementOf(ctx, e.store.Reader, partner, from, to)
 }
@@ -64,25 +38,15 @@ func (e *Engine) prepareStatement(ctx context.Context, c Caller, partner string,
 	return e.sweep(ctx, partner, store.Share{})
 }
 
-func statementOf(ctx context.Context, r store.Reader, partner string, from, to time.Time) (Statement, error) {
+func statementOf(ctx context.Context, r store.Reader, partner string, from, to time.Time) (billing.Statement, error) {
 	from, to = calendar.Instant(from), calendar.Instant(to)
-	s := Statement{Partner: partner, From: calendar.Optional(from), To: calendar.Optional(to), Lines: []StatementLine{}, Totals: []billing.StatementTotal{}}
+	s := billing.Statement{Partner: partner, From: calendar.Optional(from), To: calendar.Optional(to), Lines: []billing.StatementLine{}, Totals: []billing.StatementTotal{}}
 	booked, err := r.Booked(ctx, partner, from, to, maxStatement+1)
 	if len(booked) > maxStatement {
 		return s, fault.BadField("to", "the period holds more than %d invoices; ask for a shorter one", maxStatement)
 	}
 	for _, b := range booked {
-		descriptions := make([]string, len(b.Lines))
-		for i, line := range b.Lines {
-			descriptions[i] = line.Description
-		}
-		standing := b.Standing(b.Settlement != "")
-		s.Lines = append(s.Lines, StatementLine{b.ID, b.Number, b.CreatedAt, b.Account, b.ExternalID, strings.Join(descriptions, "; "), b.Currency, b.Total, standing, b.Settlement})
-		i, found := slices.BinarySearchFunc(s.Totals, b.Currency, func(t billing.StatementTotal, c money.Currency) int { return cmp.Compare(t.Currency, c) })
-		if !found {
-			s.Totals = slices.Insert(s.Totals, i, billing.StatementTotal{Currency: b.Currency})
-		}
-		if err := s.Totals[i].Add(b.Total, standing); err != nil {
+		if err := s.Add(&b.Invoice, b.Account, b.ExternalID, b.Settlement); err != nil {
 			return s, fault.BadField("to", "for this period %v; ask for a shorter one", err)
 		}
 	}
@@ -109,23 +73,9 @@ func (e *Engine) SettleStatement(ctx context.Context, c Caller, partner string, 
 		if err != nil {
 			return store.Settlement{}, err
 		}
-		var invoices []string
-		for _, line := range statement.Lines {
-			if line.Status == billing.StandsDue {
-				invoices = append(invoices, line.Invoice)
-			}
-		}
-		due := map[money.Currency]money.Amount{}
-		for _, total := range statement.Totals {
-			due[total.Currency] = total.Due
-		}
-		if len(invoices) == 0 {
-			return store.Settlement{}, fault.New(fault.Conflict, "nothing_due", "The statement for this period has nothing left to settle.")
-		}
-		for _, currency := range slices.Concat(slices.Sorted(maps.Keys(due)), slices.Sorted(maps.Keys(r.Amounts))) {
-			if r.Amounts != nil && r.Amounts[currency] != due[currency] {
-				return store.Settlement{}, fault.New(fault.Conflict, "statement_changed", "%d %s is due in minor units, not %d. Read the statement again.", due[currency], currency, r.Amounts[currency])
-			}
+		invoices, due, err := statement.Due(r.Amounts)
+		if err != nil {
+			return store.Settlement{}, err
 		}
 		settlement := store.Settlement{ID: NewName("set"), Partner: partner, From: statement.From, To: statement.To, Invoices: len(invoices), Amounts: due, Reference: r.Reference, CreatedAt: s.now}
 		s.SaveSettlement(settlement, invoices)

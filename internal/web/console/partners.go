@@ -75,7 +75,7 @@ func savePartner(v *visit) (string, error) {
 }
 
 type statementSheet struct {
-	engine.Statement
+	billing.Statement
 	Partner     store.Partner
 	Count       int
 	Next        int64
@@ -96,10 +96,10 @@ func showStatement(v *visit) (err error) {
 		if err := v.explain(err); err != nil {
 			return err
 		}
-		sheet.Statement = engine.Statement{}
+		sheet.Statement = billing.Statement{}
 	}
 	sheet.Count = len(sheet.Lines)
-	sheet.Owed = slices.ContainsFunc(sheet.Lines, func(l engine.StatementLine) bool { return l.Status == billing.StandsDue })
+	sheet.Owed = slices.ContainsFunc(sheet.Lines, func(l billing.StatementLine) bool { return l.Status == billing.StandsDue })
 	end := min(cmp.Or(v.wanted(0).Before, int64(sheet.Count)), int64(sheet.Count))
 	sheet.Next = max(end-pageSize, 0)
 	sheet.Lines = sheet.Lines[sheet.Next:end]
