@@ -46,10 +46,10 @@ func TestAStatementAddsUpToThePartnersInvoices(t *testing.T) {
 			t.Fatalf("%v: %s", err, file.body)
 		}
 		for _, row := range rows[1:] {
-			amount, _ := strconv.ParseInt(row[7], 10, 64)
+			amount, _ := strconv.ParseInt(strings.Replace(row[7], ".", "", 1), 10, 64)
 			booked[row[6]] -= amount
 		}
-		if got := strings.Join([]string{rows[1][4], rows[2][4], rows[2][5], rows[2][8], rows[3][8]}, " / "); booked["USD"] != 0 || booked["JPY"] != 0 ||
+		if got := strings.Join([]string{rows[1][4], rows[2][4], rows[2][5], rows[2][7], rows[3][7]}, " / "); booked["USD"] != 0 || booked["JPY"] != 0 ||
 			got != `'@one / two, "quoted" / '=cmd|' /C calc'!A0 / 725 / -19.95` {
 			t.Errorf("the CSV leaves %v, and holds %s", booked, got)
 		}

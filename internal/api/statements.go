@@ -4,14 +4,12 @@ import (
 	"bytes"
 	"cmp"
 	"context"
-	"encoding/csv"
 	"net/http"
-	"strconv"
-	"strings"
 	"time"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/exporter"
 	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/money"
 	"github.com/regrade/regrade/internal/rest"
@@ -55,25 +53,6 @@ func (h handlers) statement(ctx context.Context, c engine.Caller, in *StatementQ
 	return h.engine.Statement(ctx, c, in.ID, from, to)
 }
 
-func statementCSV(s billing.Statement) ([]byte, error) {
-	rows := [][]string{{"invoice", "number", "issued_at", "account", "external_id", "description", "currency", "amount", "amount_decimal", "status", "settlement"}}
-	for _, l := range s.Lines {
-		rows = append(rows, []string{l.Invoice, l.Number, l.IssuedAt.Format(time.RFC3339), l.Account, textCell(l.ExternalID), textCell(l.Description),
-			string(l.Currency), strconv.FormatInt(int64(l.Amount), 10), l.Currency.Decimal(l.Amount), string(l.Status), l.Settlement})
-	}
-	var out bytes.Buffer
-	err := csv.NewWriter(&out).WriteAll(rows)
-	return out.Bytes(), err
-}
-
-// textCell keeps a spreadsheet from running a user's text as a formula, also after leading spaces or in full-width form.
-func textCell(text string) string {
-	if strings.IndexAny(strings.TrimSpace(text), "=+-@＝＋－＠") == 0 || strings.IndexAny(text, "\t\r\n") == 0 {
-		return "'" + text
-	}
-	return text
-}
-
 func (h handlers) statementRoutes() {
 	const tag = "Partners"
 	rest.Handle(h.API, rest.Route{ID: "get-statement", Method: http.MethodGet, Path: "/partners/{id}/statement", Tag: tag, Roles: engine.PartnerReaders,
@@ -88,7 +67,9 @@ func (h handlers) statementRoutes() {
 			}
 			rest.Header(ctx).Set("Content-Type", "text/csv; charset=utf-8")
 			rest.Header(ctx).Set("Content-Disposition", `attachment; filename="statement.csv"`)
-			return statementCSV(s)
+			var file bytes.Buffer
+			err = exporter.Statement(&file, s)
+			return file.Bytes(), err
 		})
 
 	rest.Handle(h.API, rest.Route{ID: "settle-statement", Method: http.MethodPost, Path: "/partners/{id}/settlements", Tag: tag, Roles: engine.Admins, Status: http.StatusCreated,

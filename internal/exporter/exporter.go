@@ -1,5 +1,5 @@
-// Package exporter writes accounts, invoices and the credit ledger as CSV or
-// JSON Lines, a row at a time. The columns of accounts are the importer's.
+// Package exporter writes accounts, invoices, statements and the credit ledger as
+// CSV or JSON Lines, a row at a time. The columns of accounts are the importer's.
 package exporter
 
 import (

@@ -3,11 +3,13 @@ package exporter
 import (
 	"encoding/json"
 	"fmt"
+	"io"
 	"strings"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/importer"
 	"github.com/regrade/regrade/internal/money"
+	"github.com/regrade/regrade/internal/table"
 )
 
 // InvoiceHeader names the columns of Invoice.
@@ -54,4 +56,16 @@ var EntryHeader = []string{"id", "account", "created_at", "kind", "amount", "ava
 // Entry writes a line of the credit ledger.
 func (w *Writer) Entry(account string, e billing.Entry) error {
 	return w.row(e.ID, account, e.CreatedAt, e.Kind, e.Amount, e.Available, e.Unlimited, e.Reason, e.Source, e.ExpiresAt)
+}
+
+// Statement writes a whole CSV file of a statement's lines.
+func Statement(to io.Writer, s billing.Statement) error {
+	w := New(to, table.CSV, []string{"invoice", "number", "issued_at", "account", "external_id", "description", "currency", "amount", "status", "settlement"})
+	for _, l := range s.Lines {
+		amount := importer.Money{Currency: l.Currency, Amount: l.Amount}
+		if err := w.row(l.Invoice, l.Number, l.IssuedAt, l.Account, l.ExternalID, l.Description, l.Currency, amount, l.Status, l.Settlement); err != nil {
+			return err
+		}
+	}
+	return w.Flush()
 }

@@ -12,10 +12,12 @@ func trim(text string) string {
 	})
 }
 
-// runs reports whether a spreadsheet might take the text as a formula, once any apostrophes before it are gone.
+// runs reports whether a spreadsheet might take the text as a formula, in full-width
+// form too, once any apostrophes and spaces before it are gone.
 func runs(text string) bool {
-	text = strings.TrimLeft(text, "' ")
-	return text != "" && strings.ContainsRune("=+-@\t\r\n", rune(text[0]))
+	const starts = "=+-@＝＋－＠\t\r\n"
+	text = strings.TrimLeftFunc(text, func(r rune) bool { return r == '\'' || unicode.IsSpace(r) && !strings.ContainsRune(starts, r) })
+	return strings.IndexAny(text, starts) == 0
 }
 
 // Guard puts an apostrophe before text that a spreadsheet would run. Reading the file takes it off again.

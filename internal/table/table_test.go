@@ -142,9 +142,9 @@ func TestTooLargeAFileIsRefusedUnread(t *testing.T) {
 }
 
 func TestGuardedTextDoesNotRunAndReadsBack(t *testing.T) {
-	for _, text := range []string{"=1+1", `="007"`, "+49 30", "-x", "@SUM(A1)", "\t=1", " =1", "'=1", "''-", "'tis", "a=b"} {
+	for _, text := range []string{"=1+1", `="007"`, "+49 30", "-x", "@SUM(A1)", "\t=1", " =1", "'=1", "''-", "'tis", "a=b", "＝1", "＋1", "－1", "＠a", "\u3000=1"} {
 		guarded := table.Guard(text)
-		if strings.ContainsAny(guarded[:1], "=+-@\t\r ") {
+		if strings.IndexAny(guarded, "=+-@＝＋－＠\t\r \u3000") == 0 {
 			t.Errorf("%q is written as %q", text, guarded)
 		}
 		var file strings.Builder
