@@ -6,6 +6,7 @@ import (
 	"time"
 
 	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/money"
 )
@@ -13,7 +14,7 @@ import (
 // MethodLinkRequest asks for a link at which a customer saves a payment method.
 type MethodLinkRequest struct {
 	ReturnURL string         `json:"return_url,omitempty" maxLength:"2000" doc:"Where the page sends the customer afterwards"`
-	Currency  money.Currency `json:"currency,omitempty" doc:"That the method will be charged in; by default the subscription's, or else that of the catalog's first price"`
+	Currency  money.Currency `json:"currency,omitempty" doc:"That the method will be charged in; by default the subscription's, or else that of the first paid price on sale to the account"`
 }
 
 // MethodLink is such a link.
@@ -38,9 +39,9 @@ func (e *Engine) MethodLink(ctx context.Context, c Caller, account string, r Met
 	}
 	link, err := manage(ctx, e, c, account, operation[MethodLink]{name: "method link", request: r,
 		run: func(_ context.Context, w *writing) (MethodLink, error) {
-			currency := cmp.Or(r.Currency, w.currency())
+			currency := cmp.Or(r.Currency, methodCurrency(w.catalog, w.Account, w.Now()))
 			if currency == "" {
-				return MethodLink{}, fault.BadField("currency", "is required while the catalog has no price")
+				return MethodLink{}, fault.BadField("currency", "is required while the account has no subscription and no paid price is on sale to it")
 			}
 			if !e.SavesMethods(currency) {
 				return MethodLink{}, fault.New(fault.Conflict, string(billing.NoPaymentProvider), "The server has no payment provider that can save a method for %s.", currency)
@@ -52,16 +53,12 @@ func (e *Engine) MethodLink(ctx context.Context, c Caller, account string, r Met
 	return link, err
 }
 
-func (w *writing) currency() money.Currency {
-	if w.Subscription != nil {
-		return w.Subscription.Terms.Currency
+// methodCurrency is what an account's method would be charged in: its subscription's currency, or else the one that it is offered first.
+func methodCurrency(c *catalog.Catalog, a *billing.Account, now time.Time) money.Currency {
+	if s := a.Subscription; s != nil {
+		return s.Terms.Currency
 	}
-	for _, plan := range w.catalog.Plans {
-		if len(plan.Prices) > 0 {
-			return plan.Prices[0].Currency
-		}
-	}
-	return ""
+	return billing.NewShelf(c, a, now).Board(nil, nil).Currency
 }
 
 // RemoveMethod forgets an account's saved method, if it has one.

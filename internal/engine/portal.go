@@ -8,7 +8,6 @@ import (
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/fault"
-	"github.com/regrade/regrade/internal/money"
 	"github.com/regrade/regrade/internal/store"
 )
 
@@ -144,15 +143,8 @@ func (p Portal) EditDetails(ctx context.Context, email, legalName, address, taxI
 
 // SavesMethods reports whether the customer can save a payment method.
 func (p Portal) SavesMethods() bool {
-	currency := p.methodCurrency()
+	currency := methodCurrency(p.engine.shared.Load().catalog, p.Account, p.engine.Now())
 	return !p.Managed() && currency != "" && p.engine.SavesMethods(currency)
-}
-
-func (p Portal) methodCurrency() money.Currency {
-	if s := p.Subscription; s != nil {
-		return s.Terms.Currency
-	}
-	return p.Shelf().Board(nil, nil).Currency
 }
 
 // MethodLink is a link at which the customer replaces the payment method.
@@ -160,7 +152,7 @@ func (p Portal) MethodLink(ctx context.Context) (string, error) {
 	if err := p.OwnPlan(); err != nil {
 		return "", err
 	}
-	link, err := p.engine.MethodLink(ctx, visitor, p.ID, MethodLinkRequest{Currency: p.methodCurrency()})
+	link, err := p.engine.MethodLink(ctx, visitor, p.ID, MethodLinkRequest{})
 	return link.URL, err
 }
 
