@@ -85,8 +85,9 @@ func (b *Book) loseWhatWasBought(inv *Invoice, d *Dispute) {
 	case !s.fundedBy(inv):
 	case len(s.Extensions) > 0 && !inv.PeriodStart.Before(s.Period.End):
 		b.dropWaiting(Void)
+		previous := s.outline()
 		s.Extensions = s.Extensions[:len(s.Extensions)-1]
-		b.announce(SubscriptionChanged, facts{"dispute": d.Reference, "previous": s.outline()})
+		b.announce(SubscriptionChanged, facts{"dispute": d.Reference, "previous": previous})
 	default:
 		b.dropWaiting(Void)
 		b.deduct(inv, d.Reference, d.Amount)

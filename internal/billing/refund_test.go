@@ -86,7 +86,9 @@ func TestALostDisputeEndsThePeriodThatItPaidFor(t *testing.T) {
 
 func TestALostDisputeLeavesOtherTermsTheirValue(t *testing.T) {
 	terms := func() *story { return newStory(t).buys("pro-term").buys("pro-term", extend) }
-	terms().hears(1, dispute(24000, DisputeIsLost)).runs("2025-06-01", "2025-07-01")
+	acme := terms().hears(1, dispute(24000, DisputeIsLost)).runs("2025-06-01", "2025-07-01")
+	changed := acme.history.Events[len(acme.history.Events)-1].Data
+	expect(acme, "the ends before and after", []any{changed["previous"].(map[string]any)["period_end"], changed["period_end"]}, []any{new(at("2025-08-01")), new(at("2025-07-01"))})
 	terms().hears(0, dispute(24000, DisputeIsLost)).isOn("free", Active).hasBalance(24000)
 }
 

@@ -259,11 +259,11 @@ func (s *Subscription) nextAmount(members int) *money.Amount {
 // outline is what an event says of the terms that a subscription had before.
 func (s *Subscription) outline() facts {
 	return facts{"plan": s.Terms.Plan, "price": s.Terms.Price, "seats": s.Seats,
-		"currency": s.Terms.Currency, "amount": s.Value, "interval_months": s.Terms.IntervalMonths}
+		"currency": s.Terms.Currency, "amount": s.Value, "interval_months": s.Terms.IntervalMonths, "period_end": calendar.Optional(s.Ends())}
 }
 
 func (s *Subscription) facts() facts {
 	data := s.outline()
-	data["status"], data["payer"], data["period_start"], data["period_end"] = s.Status, s.Payer, s.Period.Start, calendar.Optional(s.Ends())
+	data["status"], data["payer"], data["period_start"] = s.Status, s.Payer, s.Period.Start
 	return data
 }
