@@ -73,7 +73,8 @@ func TestEveryWriteHasItsEvents(t *testing.T) {
 		caused(app.delete(account("acme", "scheduled-change")), "change.voided")
 		caused(app.post(account("acme", "cancel"), `{}`), "subscription.canceling")
 		caused(app.change("acme", `{"price": "pro-monthly"}`), "subscription.resumed")
-		caused(s.put("/api/v1/partners/shop", `{"name": "Shop", "plans": []}`), "partner.updated")
+		caused(s.put("/api/v1/partners/shop", `{"name": "Shop", "plans": []}`), "partner.created")
+		caused(s.put("/api/v1/partners/shop", `{"name": "The Shop", "plans": []}`), "partner.updated")
 		caused(s.delete("/api/v1/keys/"+key.text("id")), "key.revoked")
 	})
 }
@@ -95,5 +96,24 @@ func TestAnEventCursorResumesAfterARestart(t *testing.T) {
 			t.Error(diff)
 		}
 		s.get("/api/v1/events?limit=1&cursor=" + end).has(`{"items": [{"type": "account.created", "account": "second"}]}`)
+	})
+}
+
+func TestAnEventLeavesOutWhatIsEmptyButNeverHasANullList(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		latest := func(trail, kind string) reply {
+			return s.get(trail+"?limit=1").at("items.0").has(`{"type": %q}`, kind).at("data")
+		}
+		key := s.post("/api/v1/keys", `{"role": "app"}`).is(201).text("id")
+		latest("/api/v1/audit", "key.created").equals(`{"key": %q, "role": "app"}`, key)
+
+		s.put(account("acme"), `{}`).is(201)
+		s.put(account("acme", "members/ann"), `{}`).is(201)
+		s.delete(account("acme", "members/ann")).is(204)
+		latest(account("acme", "audit"), "member.removed").equals(`{"member": "ann", "seats_used": 0}`)
+
+		webhook := s.post("/api/v1/webhooks", `{"url": %q}`, listen(s.t).URL).is(201).text("id")
+		s.post("/api/v1/webhooks/"+webhook+"/rotate", `{}`).is(200)
+		latest("/api/v1/audit", "webhook.rotated").equals(`{"webhook": %q, "types": [], "disabled": false}`, webhook)
 	})
 }

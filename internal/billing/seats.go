@@ -61,6 +61,10 @@ func (b *Book) SetMember(member Member, was MemberStatus) error {
 		kind = MemberAdded
 	}
 	b.Effects.Members = append(b.Effects.Members, member)
-	b.emit(kind, facts{"member": member.ID, "status": member.Status, "seats_used": b.Members})
+	data := facts{"member": member.ID, "seats_used": b.Members}
+	if member.Status != NoMember {
+		data["status"] = member.Status
+	}
+	b.emit(kind, data)
 	return nil
 }

@@ -141,7 +141,11 @@ func (e *Engine) issueKey(ctx context.Context, s *sharing, c Caller, r KeyReques
 	made := issued{Key: key, Seed: rand.Text()}
 	made.By = hash(e.deriveSecret(c, made.Seed))
 	s.AddKey(key, hash(cmp.Or(r.Secret, e.deriveSecret(c, made.Seed))))
-	s.emit(KeyCreated, map[string]any{"key": key.ID, "role": key.Role, "partner": key.Partner})
+	data := map[string]any{"key": key.ID, "role": key.Role}
+	if key.Partner != "" {
+		data["partner"] = key.Partner
+	}
+	s.emit(KeyCreated, data)
 	return made, nil
 }
 

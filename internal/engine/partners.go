@@ -14,8 +14,11 @@ import (
 	"github.com/regrade/regrade/internal/store"
 )
 
-// PartnerUpdated is the event of a partner being made or edited.
-const PartnerUpdated billing.EventType = "partner.updated"
+// The events of a partner being made or edited.
+const (
+	PartnerCreated billing.EventType = "partner.created"
+	PartnerUpdated billing.EventType = "partner.updated"
+)
 
 // SavedPartner is a partner after a write.
 type SavedPartner struct {
@@ -31,15 +34,15 @@ func (e *Engine) PutPartner(ctx context.Context, c Caller, p store.Partner) (Sav
 			return SavedPartner{}, err
 		}
 		old, err := s.Partner(ctx, p.ID)
-		saved := SavedPartner{p, errors.Is(err, store.ErrNotFound)}
+		saved, kind := SavedPartner{p, errors.Is(err, store.ErrNotFound)}, PartnerUpdated
 		if saved.Partner.CreatedAt = old.CreatedAt; saved.Created {
-			saved.Partner.CreatedAt = s.now
+			saved.Partner.CreatedAt, kind = s.now, PartnerCreated
 		} else if err != nil || reflect.DeepEqual(old, saved.Partner) {
 			return saved, err
 		}
 		s.SavePartner(saved.Partner)
 		s.OnCommit(func() { e.partnerPlans.Drop(p.ID) })
-		s.emit(PartnerUpdated, map[string]any{"partner": p.ID, "name": p.Name, "plans": p.Plans, "credit_packages": p.CreditPackages, "charged": p.Payer != nil})
+		s.emit(kind, map[string]any{"partner": p.ID, "name": p.Name, "plans": p.Plans, "credit_packages": p.CreditPackages, "charged": p.Payer != nil})
 		return saved, nil
 	})
 }

@@ -18,6 +18,7 @@ import (
 const (
 	WebhookCreated billing.EventType = "webhook.created"
 	WebhookUpdated billing.EventType = "webhook.updated"
+	WebhookRotated billing.EventType = "webhook.rotated"
 	WebhookDeleted billing.EventType = "webhook.deleted"
 )
 
@@ -86,7 +87,7 @@ func (e *Engine) saveWebhook(s *sharing, w store.Webhook, kind billing.EventType
 		all = slices.Insert(all, 0, w)
 	}
 	e.publishWebhooks(s, all, s.SaveWebhook(w))
-	s.emit(kind, map[string]any{"webhook": w.ID, "types": w.Types, "disabled": w.Disabled})
+	s.emit(kind, map[string]any{"webhook": w.ID, "types": append([]string{}, w.Types...), "disabled": w.Disabled})
 }
 
 func (e *Engine) publishWebhooks(s *sharing, all []store.Webhook, tag string) {
@@ -109,12 +110,12 @@ func (e *Engine) CreateWebhook(ctx context.Context, c Caller, address string, ty
 	})
 }
 
-func (e *Engine) editWebhook(ctx context.Context, c Caller, id, name string, request any, edit func(*sharing, *store.Webhook) error) (store.Webhook, error) {
+func (e *Engine) editWebhook(ctx context.Context, c Caller, id, name string, request any, kind billing.EventType, edit func(*sharing, *store.Webhook) error) (store.Webhook, error) {
 	return writeShared(ctx, e, c, name, []any{id, request}, func(ctx context.Context, s *sharing) (store.Webhook, error) {
 		w, err := s.Webhook(ctx, id)
 		if err == nil {
 			err = edit(s, &w)
-			e.saveWebhook(s, w, WebhookUpdated)
+			e.saveWebhook(s, w, kind)
 		}
 		return w, missing(err, "webhook", id)
 	})
@@ -122,7 +123,7 @@ func (e *Engine) editWebhook(ctx context.Context, c Caller, id, name string, req
 
 // EditWebhook changes a webhook's address or types, or turns it off or on.
 func (e *Engine) EditWebhook(ctx context.Context, c Caller, id string, edit WebhookEdit) (store.Webhook, error) {
-	return e.editWebhook(ctx, c, id, "edit webhook", edit, func(_ *sharing, w *store.Webhook) error { return edit.applyTo(w) })
+	return e.editWebhook(ctx, c, id, "edit webhook", edit, WebhookUpdated, func(_ *sharing, w *store.Webhook) error { return edit.applyTo(w) })
 }
 
 func (e *Engine) disableWebhook(ctx context.Context, id string) error {
@@ -132,7 +133,7 @@ func (e *Engine) disableWebhook(ctx context.Context, id string) error {
 
 // RotateWebhookSecret gives a webhook a new secret. For the overlap, deliveries are signed with the old one as well.
 func (e *Engine) RotateWebhookSecret(ctx context.Context, c Caller, id string, overlap time.Duration) (store.Webhook, error) {
-	return e.editWebhook(ctx, c, id, "rotate webhook secret", overlap, func(s *sharing, w *store.Webhook) error {
+	return e.editWebhook(ctx, c, id, "rotate webhook secret", overlap, WebhookRotated, func(s *sharing, w *store.Webhook) error {
 		w.OldSecret, w.OldSecretUntil, w.Secret = w.Secret, s.now.Add(overlap), webhook.NewSecret()
 		return checkOverlap(overlap)
 	})
