@@ -98,7 +98,7 @@ func (a *Account) moveBlocker(env Env, move Move) *Blocker {
 		return tooFewSeats(a.Members, allowed)
 	}
 	if to.checkSeats(s.Seats) != nil {
-		return block(TooFewSeats, "With %d seats the new price is too large to bill. Choose another price.", s.Seats)
+		return block(AmountTooLarge, "With %d seats the new price is too large to bill. Choose another price.", s.Seats)
 	}
 	return nil
 }

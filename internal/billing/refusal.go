@@ -43,6 +43,7 @@ const (
 	NotRenewing       Cause = "not_renewing"
 	ChangeIsScheduled Cause = "change_scheduled"
 	AlreadyMoving     Cause = "already_moving"
+	AmountTooLarge    Cause = "amount_too_large"
 )
 
 // Blocker is one cause with the facts behind it, so that each API can word it its own way.

@@ -1,9 +1,11 @@
 package billing_test
 
 import (
+	"math"
 	"testing"
 
 	. "github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/money"
 )
 
 func TestMembersAndInvitationsBothTakeASeat(t *testing.T) {
@@ -59,4 +61,11 @@ func TestEntitlementsSayWhyNot(t *testing.T) {
 		got := acme.state().Access().Check(shop.catalog, c.need)
 		expect(acme, c.need.Feature+" on "+c.price, []any{got.Allowed, got.Reason}, []any{c.want == "", c.want})
 	}
+}
+
+func TestAMoveToSeatsTooDearToBillSaysSo(t *testing.T) {
+	acme := newStory(t).buys("pro", seats(7))
+	dear := acme.state().Subscription.Terms
+	dear.SeatAmount = new(money.Amount(math.MaxInt64))
+	expect(acme, "the cause", acme.state().Outlook(Env{Catalog: acme.catalog}, Move{Terms: dear}).Blocker.Code, AmountTooLarge)
 }
