@@ -163,6 +163,9 @@ func TestTheKeyCommands(t *testing.T) {
 		execute(t, "keys", "list", "--url", s.url, "--key", secret).complains(1, "revoked")
 		s.execute("keys", "revoke", "key_x").complains(1, `There is no key "key_x".`)
 		s.execute("keys", "create", "--role", "partner").complains(1, "partner: must be given")
+		const own = "a-secret-that-the-operator-already-has"
+		s.execute("keys", "create", "REGRADE_SECRET=unrelated", "--json").is(0).says("rg_test_")
+		s.execute("keys", "create", "REGRADE_NEW_KEY_SECRET="+own).prints(own + "\n")
 	})
 }
 

@@ -27,7 +27,7 @@ type keysCreateCommand struct {
 	Role    engine.Role `help:"What it may do: admin, app, partner or read (default: ${default})." enum:"admin,app,partner,read" default:"admin" placeholder:"ROLE"`
 	Partner string      `help:"With the role partner, whose key it is." placeholder:"ID"`
 	Name    string      `help:"What it is for." placeholder:"TEXT"`
-	Secret  string      `help:"A secret that you already have, of 24 characters or more, in place of a new one." placeholder:"SECRET"`
+	Secret  string      `help:"A secret that you already have, of 24 characters or more, in place of a new one." placeholder:"SECRET" env:"REGRADE_NEW_KEY_SECRET"`
 	DB      string      `help:"Write to this database instead of calling a server, for whoever lost their key." placeholder:"FILE|URL"`
 	remote
 }
