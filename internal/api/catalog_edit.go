@@ -87,7 +87,7 @@ func (s shelf[V]) put(ctx context.Context, h handlers, c engine.Caller, in *Piec
 	if err != nil {
 		return piece, err
 	}
-	return s.write(ctx, h, c, "put", []any{in, body.Fingerprint()}, func(cat *catalog.Catalog) (piece V, source *document.Source, err error) {
+	return s.write(ctx, h, c, "put", []any{in.ID, in.IfMatch, body.Fingerprint()}, func(cat *catalog.Catalog) (piece V, source *document.Source, err error) {
 		var current any
 		id := in.ID
 		if cat.Lists(s.kind, id) {
@@ -107,7 +107,7 @@ func (s shelf[V]) patch(ctx context.Context, h handlers, c engine.Caller, in *Pi
 	if err != nil {
 		return piece, err
 	}
-	return s.write(ctx, h, c, "patch", []any{in, body.Fingerprint()}, func(cat *catalog.Catalog) (piece V, source *document.Source, err error) {
+	return s.write(ctx, h, c, "patch", []any{in.ID, in.IfMatch, body.Fingerprint()}, func(cat *catalog.Catalog) (piece V, source *document.Source, err error) {
 		old, err := s.unchanged(cat, in)
 		if err != nil {
 			return piece, nil, err
@@ -125,7 +125,7 @@ func (s shelf[V]) retire(ctx context.Context, h handlers, c engine.Caller, in *P
 	if err != nil {
 		return err
 	}
-	saved, err := engine.EditCatalog(ctx, h.engine, c, "retire "+s.kind.Noun(), in, func(ctx context.Context, ed *engine.Editing) (saved savedPiece[V], err error) {
+	saved, err := engine.EditCatalog(ctx, h.engine, c, "retire "+s.kind.Noun(), []any{in.ID, in.IfMatch}, func(ctx context.Context, ed *engine.Editing) (saved savedPiece[V], err error) {
 		old, err := s.unchanged(ed.Catalog, in)
 		if err != nil {
 			return saved, err

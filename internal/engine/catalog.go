@@ -50,9 +50,9 @@ func (e *Engine) ExportCatalog(ctx context.Context, c Caller) (catalog.File, err
 
 // Applying says how to apply a catalog file.
 type Applying struct {
-	Prune   bool // retire what the file does not name
-	DryRun  bool
-	IfMatch Precondition // on the version of the export
+	Prune   bool         `json:"prune,omitempty"` // retire what the file does not name
+	DryRun  bool         `json:"dry_run,omitempty"`
+	IfMatch Precondition `json:"if_match,omitempty"` // on the version of the export
 }
 
 // ApplyCatalog applies a YAML or JSON file, all of it or none.

@@ -69,8 +69,10 @@ func (e *Engine) Grant(ctx context.Context, c Caller, account string, amount int
 
 // CreditSettings is an edit of an account's cap and low mark. Only what is named changes, and nil removes it.
 type CreditSettings struct {
-	SetsCap, SetsLowMark bool
-	Cap, LowMark         *int64
+	SetsCap     bool   `json:"sets_spending_cap,omitempty"`
+	Cap         *int64 `json:"spending_cap,omitempty"`
+	SetsLowMark bool   `json:"sets_low_balance,omitempty"`
+	LowMark     *int64 `json:"low_balance,omitempty"`
 }
 
 // SetCreditSettings edits an account's spending cap and low mark.

@@ -15,9 +15,9 @@ import (
 // ImportRequest says how to take in a file.
 type ImportRequest struct {
 	importer.Options
-	DryRun      bool
-	SkipInvalid bool
-	Payer       billing.Payer // "" leaves it to the file, and then to the default: external
+	DryRun      bool          `json:"dry_run,omitempty"`
+	SkipInvalid bool          `json:"skip_invalid,omitempty"`
+	Payer       billing.Payer `json:"payer,omitempty"` // "" leaves it to the file, and then to the default: external
 }
 
 // ImportProgress is how far an import has come.

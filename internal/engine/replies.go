@@ -21,6 +21,7 @@ type replySlot struct{ account, keyHash, requestHash string }
 
 // newReplySlot scopes the idempotency key to the account and to the operator
 // or partner, not to the API key, so that it survives that key's rotation.
+// The hash of the request's JSON is stored, so each of its fields needs a name in a tag.
 func newReplySlot(c Caller, account, operation string, request any) (replySlot, error) {
 	if c.IdempotencyKey == "" {
 		return replySlot{}, nil

@@ -55,9 +55,10 @@ func statementOf(ctx context.Context, r store.Reader, partner string, from, to t
 
 // SettleRequest marks what a period's statement shows as due as settled.
 type SettleRequest struct {
-	From, To  time.Time
-	Amounts   map[money.Currency]money.Amount // if set, what must be due
-	Reference string
+	From      time.Time                       `json:"from,omitzero"`
+	To        time.Time                       `json:"to,omitzero"`
+	Amounts   map[money.Currency]money.Amount `json:"amounts,omitzero"` // if set, what must be due
+	Reference string                          `json:"reference,omitempty"`
 }
 
 // SettleStatement records that a partner has paid. No invoice is settled twice, however periods overlap.

@@ -29,9 +29,9 @@ const (
 
 // WebhookEdit names the parts of a webhook to set.
 type WebhookEdit struct {
-	URL      *string
-	Types    *[]string
-	Disabled *bool
+	URL      *string   `json:"url,omitempty"`
+	Types    *[]string `json:"types,omitempty"`
+	Disabled *bool     `json:"disabled,omitempty"`
 }
 
 func (edit WebhookEdit) applyTo(w *store.Webhook) error {

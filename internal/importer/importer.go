@@ -20,14 +20,14 @@ import (
 
 // Options say what a file does not. Each may be left empty.
 type Options struct {
-	Map           map[string]string // from the file's plan ids to prices
-	DateOrder     DateOrder
-	Decimal       DecimalMark
-	Amounts       billing.AmountBasis
-	TimeZone      string // of times that name none; by default UTC
-	Encoding      string
-	Sheet         string
-	AccountColumn string
+	Map           map[string]string   `json:"map,omitempty"` // from the file's plan ids to prices
+	DateOrder     DateOrder           `json:"date_order,omitempty"`
+	Decimal       DecimalMark         `json:"decimal,omitempty"`
+	Amounts       billing.AmountBasis `json:"amounts,omitempty"`
+	TimeZone      string              `json:"time_zone,omitempty"` // of times that name none; by default UTC
+	Encoding      string              `json:"encoding,omitempty"`
+	Sheet         string              `json:"sheet,omitempty"`
+	AccountColumn string              `json:"account_column,omitempty"`
 }
 
 // File is an opened accounts file. Close it.

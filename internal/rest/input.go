@@ -166,8 +166,8 @@ var jsonFormat = huma.Format{
 
 // Optional is a field of a PATCH, which may be left out, null, or a value.
 type Optional[T any] struct {
-	Given bool
-	Value *T // nil if null or left out
+	Given bool `json:"given"`
+	Value *T   `json:"value"` // nil if null or left out
 }
 
 // UnmarshalJSON implements json.Unmarshaler.

@@ -103,7 +103,7 @@ func (h handlers) couponRoutes() {
 
 	rest.Handle(h.API, rest.Route{ID: "create-coupon", Method: http.MethodPost, Path: all, Tag: tag, Roles: engine.Admins, Status: http.StatusCreated, Summary: "Create a coupon"},
 		func(ctx context.Context, c engine.Caller, in *struct{ Body NewCoupon }) (Coupon, error) {
-			return engine.EditCatalog(ctx, h.engine, c, "gennia: create coupon", in, in.Body.create)
+			return engine.EditCatalog(ctx, h.engine, c, "gennia: create coupon", in.Body, in.Body.create)
 		})
 
 	rest.Handle(h.API, rest.Route{ID: "get-coupon", Method: http.MethodGet, Path: one, Tag: tag, Roles: engine.Auditors, Summary: "Read a coupon"},
@@ -125,7 +125,7 @@ func (h handlers) couponRoutes() {
 			CouponPath
 			Body CouponEdit
 		}) (Coupon, error) {
-			return engine.EditCatalog(ctx, h.engine, c, "gennia: update coupon", in, func(ctx context.Context, ed *engine.Editing) (Coupon, error) {
+			return engine.EditCatalog(ctx, h.engine, c, "gennia: update coupon", []any{in.ID, in.Body}, func(ctx context.Context, ed *engine.Editing) (Coupon, error) {
 				coupon, err := in.find(ed.Catalog)
 				if err != nil {
 					return Coupon{}, err

@@ -74,7 +74,7 @@ func (h handlers) creditRoutes() {
 
 	rest.Handle(h.API, rest.Route{ID: "create-credit-package", Method: http.MethodPost, Path: all, Tag: tag, Roles: engine.Admins, Status: http.StatusCreated, Summary: "Create a credit package"},
 		func(ctx context.Context, c engine.Caller, in *struct{ Body CreditRequest }) (CreditPackage, error) {
-			return engine.EditCatalog(ctx, h.engine, c, "gennia: create credit package", in, func(_ context.Context, ed *engine.Editing) (CreditPackage, error) {
+			return engine.EditCatalog(ctx, h.engine, c, "gennia: create credit package", in.Body, func(_ context.Context, ed *engine.Editing) (CreditPackage, error) {
 				return in.Body.save(ed, catalog.CreditPackage{ID: uuid.NewString(), Status: catalog.Active})
 			})
 		})
@@ -95,7 +95,7 @@ func (h handlers) creditRoutes() {
 			CreditPath
 			Body CreditRequest
 		}) (CreditPackage, error) {
-			return engine.EditCatalog(ctx, h.engine, c, "gennia: replace credit package", in, func(_ context.Context, ed *engine.Editing) (CreditPackage, error) {
+			return engine.EditCatalog(ctx, h.engine, c, "gennia: replace credit package", []any{in.ID, in.Body}, func(_ context.Context, ed *engine.Editing) (CreditPackage, error) {
 				pack, err := in.find(ed.Catalog)
 				if err != nil {
 					return CreditPackage{}, err

@@ -85,7 +85,7 @@ func (h handlers) planRoutes() {
 	rest.Handle(h.API, rest.Route{ID: "create-plan", Method: http.MethodPost, Path: all, Tag: tag, Roles: engine.Admins, Status: http.StatusCreated,
 		Summary: "Create a plan", Detail: "Send exactly one of content and packagePublicId."},
 		func(ctx context.Context, c engine.Caller, in *struct{ Body NewPlan }) (Plan, error) {
-			return engine.EditCatalog(ctx, h.engine, c, "gennia: create plan", in, func(ctx context.Context, ed *engine.Editing) (Plan, error) {
+			return engine.EditCatalog(ctx, h.engine, c, "gennia: create plan", in.Body, func(ctx context.Context, ed *engine.Editing) (Plan, error) {
 				id, err := in.Body.create(ed)
 				if err != nil {
 					return Plan{}, err
@@ -114,7 +114,7 @@ func (h handlers) planRoutes() {
 			PlanPath
 			Body PlanEdit
 		}) (Plan, error) {
-			return engine.EditCatalog(ctx, h.engine, c, "gennia: update plan", in, func(ctx context.Context, ed *engine.Editing) (Plan, error) {
+			return engine.EditCatalog(ctx, h.engine, c, "gennia: update plan", []any{in.ID, in.Body}, func(ctx context.Context, ed *engine.Editing) (Plan, error) {
 				plan, err := in.find(ed.Catalog)
 				if err == nil {
 					err = in.Body.update(ed, plan)
