@@ -39,9 +39,9 @@ func (tx *Tx) saveRecords(a *billing.Account, effects *billing.Effects) {
 		if inv.Payer == billing.PartnerPays {
 			partner = a.Partner
 		}
-		tx.save(`INSERT INTO invoices (account_id, serial, partner, status, currency, total, created_at, document) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+		tx.save(`INSERT INTO invoices (account_id, serial, partner, status, created_at, document) VALUES ($1, $2, $3, $4, $5, $6)
 			ON CONFLICT (account_id, serial) DO UPDATE SET status = excluded.status, document = excluded.document`,
-			a.ID, serial(inv.ID), orNull(partner), string(inv.Status), string(inv.Currency), int64(inv.Total), seconds(inv.CreatedAt), tx.encode(inv))
+			a.ID, serial(inv.ID), orNull(partner), string(inv.Status), seconds(inv.CreatedAt), tx.encode(inv))
 	}
 	for _, m := range effects.Members {
 		if m.Status == billing.NoMember {

@@ -55,7 +55,7 @@ func (r Reader) Booked(ctx context.Context, partner string, from, to time.Time, 
 // an account gives its invoices another account_id, so it locks each account by
 // its tag first, in a statement of its own: the next one then sees the id that holds.
 func (tx *Tx) SaveSettlement(s Settlement, invoices []string) {
-	tx.save("INSERT INTO settlements (partner, document) VALUES ($1, $2)", s.Partner, tx.encode(s))
+	tx.save("INSERT INTO settlements (id, partner, document) VALUES ($1, $2, $3)", s.ID, s.Partner, tx.encode(s))
 	for _, id := range invoices {
 		tag, serial := billing.SplitID(id)
 		tx.save("SELECT 1 FROM accounts WHERE tag = $1"+tx.db.forUpdate(), tag)

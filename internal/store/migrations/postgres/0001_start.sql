@@ -1,5 +1,10 @@
--- Times are Unix seconds. A document is the JSON form of a type in billing or
--- catalog; the columns beside it are copies, there to be searched and summed.
+-- Times are Unix seconds, and in a sandbox follow its clock unless a comment says
+-- otherwise. A document is the JSON form of a type in billing, catalog, store or
+-- engine; most columns beside it are copies, there to be searched.
+--
+-- Every id and hash has the collation "C": it is compared byte by byte, as on
+-- SQLite, which is quicker and keeps its index valid when the system's locales
+-- change. A column that refers to one needs it too, or a join cannot use its index.
 
 -- +goose Up
 CREATE TABLE settings (
@@ -15,8 +20,8 @@ CREATE TABLE settings (
 
 -- The servers that are running, which share the sweep.
 CREATE TABLE nodes (
-    id      TEXT        PRIMARY KEY,
-    seen_at TIMESTAMPTZ NOT NULL
+    id      TEXT COLLATE "C" PRIMARY KEY,
+    seen_at TIMESTAMPTZ NOT NULL -- by the database's clock
 );
 
 CREATE TABLE catalog (
@@ -25,51 +30,52 @@ CREATE TABLE catalog (
 );
 
 CREATE TABLE coupon_uses (
-    code TEXT    PRIMARY KEY,
+    code TEXT COLLATE "C" PRIMARY KEY,
     uses BIGINT  NOT NULL
 );
 
 CREATE TABLE partners (
     seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    id       TEXT    NOT NULL UNIQUE,
+    id       TEXT COLLATE "C" NOT NULL UNIQUE,
     document TEXT    NOT NULL
 );
 
 CREATE TABLE settlements (
     seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    partner  TEXT    NOT NULL,
+    id       TEXT COLLATE "C" NOT NULL UNIQUE,
+    partner  TEXT COLLATE "C" NOT NULL,
     document TEXT    NOT NULL
 );
 CREATE INDEX settlements_by_partner ON settlements (partner, seq);
 
 CREATE TABLE moves (
     seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    id       TEXT    NOT NULL UNIQUE,
+    id       TEXT COLLATE "C" NOT NULL UNIQUE,
     phase    TEXT    NOT NULL,
     document TEXT    NOT NULL
 );
 
 CREATE TABLE api_keys (
     seq         BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    id          TEXT    NOT NULL UNIQUE,
-    secret_hash TEXT    NOT NULL UNIQUE,
-    partner     TEXT    NOT NULL,
+    id          TEXT COLLATE "C" NOT NULL UNIQUE,
+    secret_hash TEXT COLLATE "C" NOT NULL UNIQUE,
+    partner     TEXT COLLATE "C" NOT NULL,
     document    TEXT    NOT NULL
 );
 
 CREATE TABLE accounts (
     seq             BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    id              TEXT    NOT NULL UNIQUE,
-    tag             TEXT    NOT NULL UNIQUE,
-    partner         TEXT,
-    email_key       TEXT,
+    id              TEXT COLLATE "C" NOT NULL UNIQUE,
+    tag             TEXT COLLATE "C" NOT NULL UNIQUE,
+    partner         TEXT COLLATE "C",
+    email_key       TEXT COLLATE "C",
     name_terms      TEXT    NOT NULL, -- each after a space; the same as in account_terms
     other_terms     TEXT    NOT NULL,
-    plan            TEXT,
-    price           TEXT,
-    status          TEXT,
-    scheduled_price TEXT,
-    waiting_price   TEXT,
+    plan            TEXT COLLATE "C",
+    price           TEXT COLLATE "C",
+    status          TEXT, -- the subscription's, or suspended, or deleted
+    scheduled_price TEXT COLLATE "C",
+    waiting_price   TEXT COLLATE "C",
     due_at          BIGINT,
     document        TEXT    NOT NULL
 ) WITH (fillfactor = 70); -- room for a spend to rewrite its row without touching an index
@@ -83,14 +89,14 @@ CREATE INDEX accounts_by_waiting_price ON accounts (waiting_price) WHERE waiting
 CREATE INDEX accounts_by_due_at ON accounts (due_at, seq) WHERE due_at IS NOT NULL;
 
 CREATE TABLE account_terms (
-    term       TEXT NOT NULL COLLATE "C",
-    account_id TEXT NOT NULL,
+    term       TEXT COLLATE "C" NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
     PRIMARY KEY (term, account_id)
 );
 
 CREATE TABLE members (
-    account_id TEXT    NOT NULL,
-    id         TEXT    NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
+    id         TEXT COLLATE "C" NOT NULL,
     serial     BIGINT  NOT NULL,
     status     TEXT    NOT NULL,
     PRIMARY KEY (account_id, id)
@@ -99,8 +105,8 @@ CREATE INDEX members_by_serial ON members (account_id, serial);
 
 CREATE TABLE move_accounts (
     seq        BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    account_id TEXT    NOT NULL,
-    move       TEXT    NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
+    move       TEXT COLLATE "C" NOT NULL,
     state      TEXT    NOT NULL,
     blocker    TEXT    NOT NULL,
     UNIQUE (account_id, move)
@@ -108,20 +114,18 @@ CREATE TABLE move_accounts (
 CREATE INDEX move_accounts_by_state ON move_accounts (move, state, seq);
 
 CREATE TABLE changes (
-    account_id TEXT    NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
     serial     BIGINT  NOT NULL,
     document   TEXT    NOT NULL,
     PRIMARY KEY (account_id, serial)
 );
 
 CREATE TABLE invoices (
-    account_id TEXT    NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
     serial     BIGINT  NOT NULL,
-    partner    TEXT, -- the one to which it is booked
+    partner    TEXT COLLATE "C", -- the one to which it is booked
     status     TEXT    NOT NULL,
-    settlement TEXT, -- with which that partner paid it
-    currency   TEXT    NOT NULL,
-    total      BIGINT  NOT NULL,
+    settlement TEXT COLLATE "C", -- with which that partner paid it
     created_at BIGINT  NOT NULL,
     document   TEXT    NOT NULL,
     PRIMARY KEY (account_id, serial)
@@ -129,7 +133,7 @@ CREATE TABLE invoices (
 CREATE INDEX invoices_by_partner ON invoices (partner, created_at) WHERE partner IS NOT NULL;
 
 CREATE TABLE payments (
-    account_id TEXT    NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
     serial     BIGINT  NOT NULL,
     watch      TEXT    NOT NULL, -- how closely its provider is asked about it
     changed_at BIGINT  NOT NULL, -- by the wall clock, also on a sandbox
@@ -140,7 +144,7 @@ CREATE TABLE payments (
 CREATE INDEX payments_by_poll_at ON payments (watch, poll_at) WHERE poll_at IS NOT NULL;
 
 CREATE TABLE credit_entries (
-    account_id TEXT    NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
     serial     BIGINT  NOT NULL,
     reverses   BIGINT, -- the serial of a spend
     document   TEXT    NOT NULL,
@@ -149,22 +153,22 @@ CREATE TABLE credit_entries (
 CREATE UNIQUE INDEX credit_entries_by_reversal ON credit_entries (account_id, reverses) WHERE reverses IS NOT NULL;
 
 CREATE TABLE balance_entries (
-    account_id TEXT    NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
     serial     BIGINT  NOT NULL,
     document   TEXT    NOT NULL,
     PRIMARY KEY (account_id, serial)
 );
 
--- account_id is empty for an event of the catalog, a partner or a key.
+-- account_id is empty for an event of the catalog, a partner, a key, a move or a webhook.
 CREATE TABLE events (
     seq        BIGINT  GENERATED ALWAYS AS IDENTITY,
     batch      BIGINT  NOT NULL, -- orders transactions where seq cannot
-    account_id TEXT    NOT NULL,
-    id         TEXT    NOT NULL,
+    account_id TEXT COLLATE "C" NOT NULL,
+    id         TEXT COLLATE "C" NOT NULL,
     version    BIGINT  NOT NULL,
     type       TEXT    NOT NULL,
     frequent   INTEGER NOT NULL, -- 1 for a use of credits, which an account's trail leaves out
-    key_id     TEXT    NOT NULL,
+    key_id     TEXT COLLATE "C" NOT NULL,
     created_at BIGINT  NOT NULL,
     data       TEXT    NOT NULL,
     PRIMARY KEY (account_id, seq)
@@ -174,15 +178,15 @@ CREATE INDEX events_in_order ON events (batch, seq);
 
 CREATE TABLE webhooks (
     seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    id       TEXT    NOT NULL UNIQUE,
+    id       TEXT COLLATE "C" NOT NULL UNIQUE,
     document TEXT    NOT NULL
 );
 
 CREATE TABLE deliveries (
     seq        BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
-    id         TEXT    NOT NULL UNIQUE,
-    account_id TEXT    NOT NULL,
-    webhook    TEXT    NOT NULL,
+    id         TEXT COLLATE "C" NOT NULL UNIQUE,
+    account_id TEXT COLLATE "C" NOT NULL,
+    webhook    TEXT COLLATE "C" NOT NULL,
     status     TEXT    NOT NULL,
     expires_at BIGINT  NOT NULL, -- by the wall clock, also on a sandbox
     type       TEXT    NOT NULL, -- of the event
@@ -195,9 +199,9 @@ CREATE INDEX deliveries_by_account ON deliveries (account_id);
 CREATE INDEX deliveries_by_expiry ON deliveries (expires_at);
 
 CREATE TABLE replies (
-    account_id   TEXT    NOT NULL,
-    key_hash     TEXT    NOT NULL,
-    request_hash TEXT    NOT NULL,
+    account_id   TEXT COLLATE "C" NOT NULL,
+    key_hash     TEXT COLLATE "C" NOT NULL,
+    request_hash TEXT COLLATE "C" NOT NULL,
     expires_at   BIGINT  NOT NULL,
     document     TEXT    NOT NULL,
     PRIMARY KEY (account_id, key_hash)
@@ -221,7 +225,7 @@ CREATE TABLE revenue_months (
 
 CREATE TABLE revenue_plans (
     currency TEXT    NOT NULL,
-    plan     TEXT    NOT NULL,
+    plan     TEXT COLLATE "C" NOT NULL,
     status   TEXT    NOT NULL,
     shard    BIGINT  NOT NULL,
     accounts BIGINT  NOT NULL,
@@ -230,7 +234,7 @@ CREATE TABLE revenue_plans (
 ) WITH (fillfactor = 50);
 
 CREATE TABLE console_sessions (
-    token_hash TEXT    PRIMARY KEY,
+    token_hash TEXT COLLATE "C" PRIMARY KEY,
     expires_at BIGINT  NOT NULL, -- by the wall clock, also on a sandbox
     document   TEXT    NOT NULL
 );

@@ -1,5 +1,6 @@
--- Times are Unix seconds. A document is the JSON form of a type in billing or
--- catalog; the columns beside it are copies, there to be searched and summed.
+-- Times are Unix seconds, and in a sandbox follow its clock unless a comment says
+-- otherwise. A document is the JSON form of a type in billing, catalog, store or
+-- engine; most columns beside it are copies, there to be searched.
 
 -- +goose Up
 CREATE TABLE settings (
@@ -31,6 +32,7 @@ CREATE TABLE partners (
 
 CREATE TABLE settlements (
     seq      INTEGER PRIMARY KEY,
+    id       TEXT    NOT NULL UNIQUE,
     partner  TEXT    NOT NULL,
     document TEXT    NOT NULL
 ) STRICT;
@@ -61,7 +63,7 @@ CREATE TABLE accounts (
     other_terms     TEXT    NOT NULL,
     plan            TEXT,
     price           TEXT,
-    status          TEXT,
+    status          TEXT, -- the subscription's, or suspended, or deleted
     scheduled_price TEXT,
     waiting_price   TEXT,
     due_at          INTEGER,
@@ -114,8 +116,6 @@ CREATE TABLE invoices (
     partner    TEXT, -- the one to which it is booked
     status     TEXT    NOT NULL,
     settlement TEXT, -- with which that partner paid it
-    currency   TEXT    NOT NULL,
-    total      INTEGER NOT NULL,
     created_at INTEGER NOT NULL,
     document   TEXT    NOT NULL,
     PRIMARY KEY (account_id, serial)
@@ -149,7 +149,7 @@ CREATE TABLE balance_entries (
     PRIMARY KEY (account_id, serial)
 ) STRICT;
 
--- account_id is empty for an event of the catalog, a partner or a key.
+-- account_id is empty for an event of the catalog, a partner, a key, a move or a webhook.
 CREATE TABLE events (
     seq        INTEGER PRIMARY KEY,
     batch      INTEGER NOT NULL, -- orders transactions where seq cannot
