@@ -2,8 +2,9 @@ package billing_test
 
 import (
 	"bytes"
-	_ "embed"
+	"embed"
 	"encoding/json"
+	"reflect"
 	"testing"
 
 	"github.com/google/go-cmp/cmp"
@@ -11,25 +12,59 @@ import (
 	. "github.com/regrade/regrade/internal/billing"
 )
 
-// Databases hold accounts in this form. Add to these files, but never edit what they have.
+// Databases hold records in these forms. Add to the files, but never edit what they have. Most set fields that no real record has together.
 var (
-	//go:embed testdata/every_field.json
-	everyField []byte // sets fields that no real account has together
+	//go:embed testdata/*.json
+	frozen embed.FS
 	//go:embed testdata/waiting.json
 	waitingAccount []byte
-	//go:embed testdata/deals.json
-	deals []byte // holds, a move, overrides and a suspension
+
+	frozenTypes = map[string]any{
+		"every_field": Account{}, "waiting": Account{}, "deals": Account{}, "taxed": Account{},
+		"payment": Payment{}, "invoice": Invoice{}, "entry": Entry{}, "balance_entry": BalanceEntry{},
+	}
 )
 
 func TestTheStoredFormIsFrozen(t *testing.T) {
-	for _, stored := range [][]byte{everyField, waitingAccount, deals} {
-		var account Account
-		if err := json.Unmarshal(stored, &account); err != nil {
-			t.Fatal(err)
+	held := map[string]bool{}
+	for name, kind := range frozenTypes {
+		record := reflect.New(reflect.TypeOf(kind))
+		stored, err := frozen.ReadFile("testdata/" + name + ".json")
+		if err == nil {
+			err = json.Unmarshal(stored, record.Interface())
 		}
-		again, err := json.MarshalIndent(account, "", " ")
+		if err != nil {
+			t.Fatal(name, err)
+		}
+		again, err := json.MarshalIndent(record.Interface(), "", " ")
 		if diff := cmp.Diff(string(bytes.TrimSpace(stored)), string(again)); err != nil || diff != "" {
-			t.Errorf("%v\n%s", err, diff)
+			t.Errorf("%s: %v\n%s", name, err, diff)
+		}
+		noteFields(record, held)
+	}
+	for field, set := range held {
+		if !set {
+			t.Errorf("no file in testdata sets %s", field)
+		}
+	}
+}
+
+// noteFields notes each stored field within a value, and whether it has been seen set.
+func noteFields(v reflect.Value, held map[string]bool) {
+	switch v.Kind() {
+	case reflect.Pointer:
+		noteFields(v.Elem(), held)
+	case reflect.Slice, reflect.Map:
+		for _, item := range v.Seq2() {
+			noteFields(item, held)
+		}
+	case reflect.Struct:
+		for i := range v.NumField() {
+			if field := v.Type().Field(i); field.IsExported() && field.Tag.Get("json") != "-" {
+				name := v.Type().Name() + "." + field.Name
+				held[name] = held[name] || !v.Field(i).IsZero()
+				noteFields(v.Field(i), held)
+			}
 		}
 	}
 }
