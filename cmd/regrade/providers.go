@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"net/url"
 	"regexp"
+	"slices"
+	"strings"
 	"time"
 
 	"github.com/regrade/regrade/internal/pay"
@@ -60,4 +62,11 @@ func checkProviderURL(flag, address string) error {
 		}
 	}
 	return fmt.Errorf("%s must be an https address with no user or query, or an http one on loopback", flag)
+}
+
+// isLiveHost is for a provider whose keys do not show whether they are for tests.
+// Any address that checkProviderURL has passed moves real money, except on loopback or a sandbox host.
+func isLiveHost(address string, sandboxes ...string) bool {
+	u, err := url.Parse(address)
+	return err != nil || !slices.Contains(append(sandboxes, "localhost", "127.0.0.1", "::1"), strings.ToLower(u.Hostname()))
 }

@@ -150,3 +150,8 @@ func (a *Account) Coming() []Target {
 	}
 	return targets
 }
+
+// Untouched reports whether the account has never been on anything but the default price.
+func (a *Account) Untouched() bool {
+	return a.InvoiceCount == 0 && !a.TrialUsed && (a.Subscription == nil || a.Subscription.Change == "")
+}

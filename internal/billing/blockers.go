@@ -113,3 +113,8 @@ func count(n int, noun string) string {
 	}
 	return fmt.Sprintf("%d %ss", n, noun)
 }
+
+// Managed reports whether someone other than the customer pays for the subscription, and so decides on it.
+func (a *Account) Managed() bool {
+	return (&Refusal{a.standing(ByCustomer)}).Find(ManagedExternally) != nil
+}

@@ -177,3 +177,6 @@ func (d *decision) fingerprint() (string, error) {
 	sum := sha256.Sum256(promise)
 	return base64.RawURLEncoding.EncodeToString(sum[:12]), nil
 }
+
+// Later reports whether the change waits for the period's end.
+func (q Quote) Later() bool { return q.PeriodEnd != nil && q.EffectiveAt.Equal(*q.PeriodEnd) }

@@ -173,3 +173,11 @@ func (b *Book) voidRenewal() {
 	b.RenewalVoided = b.RenewalVoided || !u.AfterTrial
 	s.Unpaid, s.Status = nil, PastDue
 }
+
+// NextPeriod is the subscription as its next renewal will leave it, or nil if it has no next period.
+func (a *Account) NextPeriod() *Subscription {
+	if a.Subscription == nil {
+		return nil
+	}
+	return a.Subscription.renewed(a.Members)
+}
