@@ -8,7 +8,6 @@ import (
 	"io"
 	"net/http"
 	"os"
-	"strings"
 
 	"github.com/regrade/regrade/internal/api"
 	"github.com/regrade/regrade/internal/catalog"
@@ -73,7 +72,7 @@ func readFile(path string, limit int64) (data []byte, err error) {
 
 func printDifference(change engine.Touched) {
 	marks := map[catalog.Action]string{catalog.Added: "+", catalog.Changed: "~", catalog.Retired: "-"}
-	line := fmt.Sprintf("%s %s %s", marks[change.Action], strings.ReplaceAll(string(change.Kind), "_", " "), printable(change.ID))
+	line := fmt.Sprintf("%s %s %s", marks[change.Action], change.Kind.Noun(), printable(change.ID))
 	if change.Action != catalog.Added && change.Kind != catalog.KindCoupon && change.Kind != catalog.KindSetting {
 		line += " (" + plural(change.Subscribers, "subscriber")
 		if change.Subscribers > 0 && (change.Kind == catalog.KindPrice || change.Action == catalog.Retired) {

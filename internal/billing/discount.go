@@ -91,17 +91,30 @@ func (t Target) couponKey() string {
 	return catalog.CouponKey(t.Coupon.Code)
 }
 
-// CheckCoupon says why a coupon with so many uses can be used by nobody at a time, or "" if it can.
-func CheckCoupon(coupon *catalog.Coupon, uses int, at time.Time) string {
-	switch {
-	case coupon == nil || coupon.Status != catalog.Active:
+const alreadyUsed = "has already been used by this account"
+
+func invalidCoupon(code, cause string) Blocker {
+	return Blocker{Code: CouponInvalid, Message: fmt.Sprintf("The coupon %q %s. Use another code or leave it out.", code, cause)}
+}
+
+// checkCoupon says why the account cannot use a coupon with so many uses at a time, whatever it buys, or "" if it can.
+func (a *Account) checkCoupon(coupon *catalog.Coupon, uses int, at time.Time) string {
+	if coupon == nil || coupon.Status != catalog.Active {
 		return "does not exist"
+	}
+	key := catalog.CouponKey(coupon.Code)
+	if slices.Contains(a.Coupons(), key) {
+		uses-- // its own reservation
+	}
+	switch {
 	case at.Before(coupon.ValidFrom):
 		return "is not valid before " + coupon.ValidFrom.Format(time.RFC3339)
 	case coupon.Expired(at):
 		return "has expired"
 	case coupon.Exhausted(uses):
 		return "has been used up"
+	case slices.Contains(a.UsedCoupons, key):
+		return alreadyUsed
 	}
 	return ""
 }
@@ -125,19 +138,16 @@ func (d *decision) redeem() {
 	if code == "" || d.Effect == keeps {
 		return
 	}
-	coupon, uses := d.env.Catalog.Coupon(code), d.Request.CouponUses
-	if slices.Contains(d.account.Coupons(), code) {
-		uses-- // its own reservation
-	}
-	cause := CheckCoupon(coupon, uses, d.at)
+	coupon := d.env.Catalog.Coupon(code)
+	cause := d.account.checkCoupon(coupon, d.Request.CouponUses, d.at)
 	if cause == "" {
 		cause = checkCouponFits(coupon, d.Target.Terms, d.Target.Seats)
 	}
-	if cause == "" && (slices.Contains(d.account.UsedCoupons, code) || d.scheduleKeeps(code)) {
-		cause = "has already been used by this account"
+	if cause == "" && d.scheduleKeeps(code) {
+		cause = alreadyUsed
 	}
 	if cause != "" {
-		d.block(Blocker{Code: CouponInvalid, Message: fmt.Sprintf("The coupon %q %s. Use another code or leave it out.", d.Request.Coupon, cause)})
+		d.block(invalidCoupon(d.Request.Coupon, cause))
 		return
 	}
 	d.Target.Coupon = &Discount{Code: coupon.Code, Reduction: coupon.Reduction}

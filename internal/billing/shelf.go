@@ -1,7 +1,6 @@
 package billing
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 	"time"
@@ -32,16 +31,9 @@ func (s Shelf) WithCoupon(code string, uses int) (Shelf, error) {
 	if key == "" {
 		return s, nil
 	}
-	if slices.Contains(s.account.Coupons(), key) {
-		uses-- // its own reservation
-	}
 	s.coupon = s.catalog.Coupon(key)
-	cause := CheckCoupon(s.coupon, uses, s.at)
-	if cause == "" && slices.Contains(s.account.UsedCoupons, key) {
-		cause = "has already been used by this account"
-	}
-	if cause != "" {
-		return Shelf{}, refuse(Blocker{Code: CouponInvalid, Message: fmt.Sprintf("The coupon %q %s. Use another code or leave it out.", code, cause)})
+	if cause := s.account.checkCoupon(s.coupon, uses, s.at); cause != "" {
+		return Shelf{}, refuse(invalidCoupon(code, cause))
 	}
 	return s, nil
 }

@@ -1,6 +1,7 @@
 package catalog
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"time"
@@ -44,7 +45,7 @@ func (c *Catalog) Apply(file File, prune bool, now time.Time) (*Catalog, []Diffe
 		next.DefaultPrice = *file.DefaultPrice
 	}
 	next.Policy = c.Policy.with(file.Policy)
-	next.Seller, next.Tax, next.Brand = replaced(c.Seller, file.Seller), replaced(c.Tax, file.Tax), replaced(c.Brand, file.Brand)
+	next.Seller, next.Tax, next.Brand = *cmp.Or(file.Seller, &c.Seller), *cmp.Or(file.Tax, &c.Tax), *cmp.Or(file.Brand, &c.Brand)
 	next.FeaturePackages = merge(c.FeaturePackages, file.FeaturePackages, prune, func(p *FeaturePackage) { p.Status = Inactive })
 	next.CreditPackages = merge(c.CreditPackages, file.CreditPackages, prune, func(p *CreditPackage) { p.Status = Inactive })
 	next.Coupons = merge(c.Coupons, file.Coupons, prune, func(c *Coupon) { c.Status = Inactive })

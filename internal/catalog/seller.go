@@ -101,14 +101,6 @@ func (v *checker) brand(b Brand) {
 	v.require(len(image) <= MaxLogo, "brand.logo", "must be at most %d KiB", MaxLogo>>10)
 }
 
-// replaced is a setting after an edit that names it whole, or not at all.
-func replaced[T any](old T, edit *T) T {
-	if edit == nil {
-		return old
-	}
-	return *edit
-}
-
 // ifSet is nil for a setting that an export can leave out.
 func ifSet[T comparable](setting T) *T {
 	var unset T

@@ -118,7 +118,7 @@ func (e *Engine) Change(ctx context.Context, c Caller, account string, request C
 // change completes op with what it takes to make a change. before, if set, runs
 // first in the same transaction, and says whether the change is still wanted.
 func (e *Engine) change(ctx context.Context, c Caller, account string, request ChangeRequest, op operation[Changed], before func(*writing) (bool, error)) (Changed, error) {
-	if err := cmp.Or(request.check(), e.checkReturnURL(request.ReturnURL)); err != nil {
+	if err := cmp.Or(request.check(), e.CheckReturnURL(request.ReturnURL)); err != nil {
 		return Changed{}, err
 	}
 	if op.partner = true; op.finish == nil {

@@ -36,9 +36,6 @@ func (e *Engine) PublicOffer(price string) (catalog.Offer, error) {
 	return offer, nil
 }
 
-// CheckReturnURL says whether a link may lead a customer on to an address.
-func (e *Engine) CheckReturnURL(address string) error { return e.checkReturnURL(address) }
-
 // Order is what a new customer asks for at the checkout.
 type Order struct {
 	billing.Ask

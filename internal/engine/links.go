@@ -176,8 +176,8 @@ func (e *Engine) Returned(ctx context.Context, token string) error {
 	return e.follow(context.WithoutCancel(ctx), p, func(a *billing.Attempt) bool { return a.ByLink && a.Unfinished() })
 }
 
-// checkReturnURL keeps a link on this server from leading to a site that the operator does not know.
-func (e *Engine) checkReturnURL(address string) error {
+// CheckReturnURL keeps a link on this server from leading to a site that the operator does not know.
+func (e *Engine) CheckReturnURL(address string) error {
 	if address == "" {
 		return nil
 	}

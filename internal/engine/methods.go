@@ -34,7 +34,7 @@ func (e *Engine) MethodLink(ctx context.Context, c Caller, account string, r Met
 	if r.Currency != "" && !r.Currency.Known() {
 		return MethodLink{}, fault.BadField("currency", "%q is not an ISO 4217 currency code in capitals, such as USD", r.Currency)
 	}
-	if err := e.checkReturnURL(r.ReturnURL); err != nil {
+	if err := e.CheckReturnURL(r.ReturnURL); err != nil {
 		return MethodLink{}, err
 	}
 	link, err := manage(ctx, e, c, account, operation[MethodLink]{name: "method link", request: r,

@@ -100,16 +100,13 @@ func monthsOf(flows billing.Flows, currency money.Currency, first, last billing.
 }
 
 func (e *Engine) planRevenue(sums store.Revenue, currency money.Currency) []PlanRevenue {
-	byID, known := map[string]PlanRevenue{}, e.shared.Load().catalog
+	byID := map[string]PlanRevenue{}
 	for key, count := range sums.Plans {
 		if key.Currency != currency {
 			continue
 		}
 		p := byID[key.Plan]
-		p.Plan, p.Name, p.Accounts, p.MRR = key.Plan, key.Plan, p.Accounts+count.Accounts, p.MRR+count.MRR
-		if plan := known.Plan(key.Plan); plan != nil {
-			p.Name = plan.Name
-		}
+		p.Plan, p.Name, p.Accounts, p.MRR = key.Plan, e.planName(key.Plan), p.Accounts+count.Accounts, p.MRR+count.MRR
 		switch key.Status {
 		case billing.Trialing:
 			p.Trialing = count.Accounts

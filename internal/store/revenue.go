@@ -61,9 +61,7 @@ func (r *Revenue) add(more Revenue) {
 		if r.Flows == nil {
 			r.Flows = billing.Flows{}
 		}
-		sum := r.Flows[key]
-		r.Flows[key] = billing.Flow{New: sum.New + f.New, Imported: sum.Imported + f.Imported, Upgrade: sum.Upgrade + f.Upgrade, Downgrade: sum.Downgrade + f.Downgrade,
-			Churn: sum.Churn + f.Churn, FailedPayments: sum.FailedPayments + f.FailedPayments, FailedAmount: sum.FailedAmount + f.FailedAmount}
+		r.Flows[key] = r.Flows[key].Plus(f)
 	}
 	for key, n := range more.Plans {
 		if r.Plans == nil {
