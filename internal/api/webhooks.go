@@ -94,7 +94,7 @@ func (h handlers) webhookRoutes() {
 			return h.webhook(w), err
 		})
 
-	webhookRoute(h, rest.Route{ID: "delete-webhook", Method: http.MethodDelete, Path: "/{id}", Summary: "Delete a webhook and its log"},
+	webhookRoute(h, rest.Route{ID: "delete-webhook", Method: http.MethodDelete, Path: "/{id}", Summary: "Delete a webhook"},
 		func(ctx context.Context, c engine.Caller, in *WebhookPath) (rest.Nothing, error) {
 			return rest.Nothing{}, h.engine.DeleteWebhook(ctx, c, in.ID)
 		})

@@ -139,8 +139,8 @@ func (a *Account) Price() string {
 	return a.Subscription.Terms.Price
 }
 
-// Coming lists where the waiting and the scheduled change would take the account.
-func (a *Account) Coming() []Target {
+// coming lists where the waiting and the scheduled change would take the account.
+func (a *Account) coming() []Target {
 	var targets []Target
 	if a.Waiting != nil {
 		targets = append(targets, a.Waiting.Change.Target)

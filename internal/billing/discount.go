@@ -76,7 +76,7 @@ func (d *Discount) off(list money.Amount, terms Terms, anchor, start time.Time) 
 // uses moves by the difference between this list before and after a write.
 func (a *Account) Coupons() []string {
 	held := slices.Clone(a.UsedCoupons)
-	for _, target := range a.Coming() {
+	for _, target := range a.coming() {
 		if code := target.couponKey(); code != "" && !slices.Contains(held, code) {
 			held = append(held, code)
 		}

@@ -8,8 +8,8 @@ import (
 	"github.com/regrade/regrade/internal/catalog"
 )
 
-// SuspensionLifetime is how long a suspended account can be restored.
-const SuspensionLifetime = 15 * calendar.Day
+// suspensionLifetime is how long a suspended account can be restored.
+const suspensionLifetime = 15 * calendar.Day
 
 // ErasedPrefix starts the id under which an erased account's figures are kept.
 const ErasedPrefix = "del_"
@@ -41,7 +41,7 @@ func (b *Book) Suspend(actor Actor) error {
 		return err
 	}
 	b.dropWaiting(Void)
-	b.Suspension = &Suspension{EraseAt: b.now.Add(SuspensionLifetime)}
+	b.Suspension = &Suspension{EraseAt: b.now.Add(suspensionLifetime)}
 	switch s := b.Subscription; {
 	case s == nil || s.CancelAtPeriodEnd || s.Ends().IsZero() && s.Unpaid == nil || s.Free() && s.Scheduled == nil && s.Move == nil:
 	case s.Unpaid != nil:

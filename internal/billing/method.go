@@ -38,7 +38,7 @@ func (b *Book) forgetMethod() {
 // MethodLink opens a payment of nothing, at whose link the customer saves a method in place of the one there is.
 func (b *Book) MethodLink(currency money.Currency, returnURL string) Payment {
 	p := Payment{ID: b.newID("pay"), Status: PaymentIsOpen, Payer: CustomerPays, SavesMethod: true,
-		Bill: Bill{Currency: currency, Lines: []Line{}}, ReturnURL: returnURL, CreatedAt: b.now, ExpiresAt: b.now.Add(LinkLifetime)}
+		Bill: Bill{Currency: currency, Lines: []Line{}}, ReturnURL: returnURL, CreatedAt: b.now, ExpiresAt: b.now.Add(linkLifetime)}
 	b.recordPayment(&p)
 	return p
 }

@@ -10,8 +10,8 @@ import (
 	"github.com/regrade/regrade/internal/money"
 )
 
-// MaxPacks is the most packs of extra credits that one change buys.
-const MaxPacks = 10_000
+// maxPacks is the most packs of extra credits that one change buys.
+const maxPacks = 10_000
 
 // Pack is credits that come with a change, and never expire.
 type Pack struct {
@@ -25,8 +25,8 @@ type Pack struct {
 // checkPacks keeps buying credits a change of its own, which leaves the subscription as it is.
 func (r Request) checkPacks() error {
 	switch {
-	case r.CreditPacks < 0 || r.CreditPacks > MaxPacks:
-		return fault.BadField("credit_packs", "must be from 1 to %d", MaxPacks)
+	case r.CreditPacks < 0 || r.CreditPacks > maxPacks:
+		return fault.BadField("credit_packs", "must be from 1 to %d", maxPacks)
 	case r.CreditPacks > 0 && r.Ask != Ask{CreditPacks: r.CreditPacks}:
 		return fault.BadField("credit_packs", "cannot go with price, seats, coupon, when, trial or extend; make them two requests")
 	}

@@ -7,8 +7,8 @@ import (
 	"github.com/regrade/regrade/internal/calendar"
 )
 
-// LinkLifetime is the longest that a change waits for its payment.
-const LinkLifetime = calendar.Day
+// linkLifetime is the longest that a change waits for its payment.
+const linkLifetime = calendar.Day
 
 // PaymentStatus is how a payment stands.
 type PaymentStatus string
@@ -145,7 +145,7 @@ func (b *Book) endPayment(p *Payment, status PaymentStatus) {
 // was priced against, unless that is free and the change starts one of its own.
 func (b *Book) wait(c *Change) {
 	p := Payment{ID: b.newID("pay"), Status: PaymentIsOpen, Payer: c.Target.Payer, Bill: c.Quote.Bill, Change: c.ID,
-		ReturnURL: c.Request.ReturnURL, CreatedAt: b.now, ExpiresAt: b.now.Add(LinkLifetime)}
+		ReturnURL: c.Request.ReturnURL, CreatedAt: b.now, ExpiresAt: b.now.Add(linkLifetime)}
 	if b.Subscription.binds(c) {
 		p.ExpiresAt = calendar.Earliest(p.ExpiresAt, b.Subscription.Period.End)
 	}

@@ -65,7 +65,7 @@ func (b *Book) decide(r Request) (*decision, error) {
 }
 
 func (d *decision) work() (fingerprint string, err error) {
-	d.Quote = Quote{Blockers: []Blocker{}, EffectiveAt: d.at, ExpiresAt: d.at.Add(QuoteLifetime)}
+	d.Quote = Quote{Blockers: []Blocker{}, EffectiveAt: d.at, ExpiresAt: d.at.Add(quoteLifetime)}
 	if err := d.aim(); err != nil {
 		return "", err
 	}

@@ -83,8 +83,8 @@ type Binding struct {
 	Fingerprint string `json:"fp"`
 }
 
-// QuoteLifetime is how long a quote binds.
-const QuoteLifetime = 15 * time.Minute
+// quoteLifetime is how long a quote binds.
+const quoteLifetime = 15 * time.Minute
 
 // sameAs reports whether two requests ask for the same thing, paid the same way.
 func (r Request) sameAs(other Request) bool {

@@ -32,7 +32,7 @@ func (a *Account) SeatLimit() int {
 	default:
 		limit = s.Seats
 	}
-	for _, target := range a.Coming() {
+	for _, target := range a.coming() {
 		if target.Terms.Price != s.Terms.Price || target.Seats != s.Seats {
 			limit = min(limit, target.Seats)
 		}

@@ -27,7 +27,7 @@ var (
 	Anyone    = Roles{Admin, App, Partner, Read} // read accounts, ask for quotes and checks
 	Managers  = Roles{Admin, App, Partner}       // write accounts
 	Operators = Roles{Admin, App, Read}          // read across all accounts
-	Auditors  = Roles{Admin, Read}               // read coupons, partners and keys
+	Auditors  = Roles{Admin, Read}               // read coupons, partners, moves and the audit trail
 	Admins    = Roles{Admin}                     // give things away, edit the catalog, partners and keys
 )
 

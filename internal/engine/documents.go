@@ -36,7 +36,7 @@ func (e *Engine) CreditNoteSheet(src paper.Source, id string) (paper.Sheet, erro
 	if note == nil {
 		return paper.Sheet{}, fault.New(fault.NotFound, "credit_note_not_found", "The invoice has no such credit note.")
 	}
-	return src.NoteSheet(*note, e.CreditNoteURL(src.ID, id)), nil
+	return src.NoteSheet(*note, e.creditNoteURL(src.ID, id)), nil
 }
 
 func (e *Engine) document(ctx context.Context, a *billing.Account, id string) (paper.Source, error) {

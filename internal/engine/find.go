@@ -9,14 +9,14 @@ import (
 	"github.com/regrade/regrade/internal/store"
 )
 
-// FindAccounts is the operator's search. The filter's Text is part of a name,
-// an email or an id, or else the number or id of one of an account's records.
+// FindAccounts is the operator's search. The filter's Text is the starts of words in a
+// name, an email or an id, or else the number or id of one of an account's records.
 // Accounts are listed as they were last saved.
 func (e *Engine) FindAccounts(ctx context.Context, c Caller, filter store.AccountFilter, want store.Range) (store.Page[*billing.Account], error) {
 	if err := c.Require(Auditors); err != nil {
 		return store.Page[*billing.Account]{}, err
 	}
-	// What an index can find is tried first, as finding a part reads every account.
+	// A whole email or a record's id names its accounts exactly, so it is tried before the index of words.
 	exact, text := filter, strings.TrimSpace(filter.Text)
 	if exact.Text = ""; isEmail(text) {
 		exact.Email = text

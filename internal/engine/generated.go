@@ -18,7 +18,7 @@ func (e *Engine) CreateAccount(ctx context.Context, c Caller, prefix string, pro
 		return View{}, err
 	}
 	for reuse := range maxKeyReuses {
-		name := NewName(prefix)
+		name := newID(prefix)
 		if c.IdempotencyKey != "" {
 			name = prefix + "_" + lowercase.EncodeToString(e.mac("generated account", c.Partner, c.IdempotencyKey, strconv.Itoa(reuse)))
 		}

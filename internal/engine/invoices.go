@@ -28,8 +28,8 @@ func (e *Engine) InvoiceURL(invoice string) string {
 	return e.config.PublicURL + "/invoices/" + e.seal("invoice", invoice)
 }
 
-// CreditNoteURL is the page of one of an invoice's credit notes.
-func (e *Engine) CreditNoteURL(invoice, note string) string {
+// creditNoteURL is the page of one of an invoice's credit notes.
+func (e *Engine) creditNoteURL(invoice, note string) string {
 	return e.InvoiceURL(invoice) + "/credit-notes/" + note
 }
 

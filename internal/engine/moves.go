@@ -135,7 +135,7 @@ func (e *Engine) StartMove(ctx context.Context, c Caller, request MoveRequest) (
 		if err != nil {
 			return MoveProgress{}, err
 		}
-		move.ID, move.Phase, move.Key, move.CreatedAt = NewName("mov"), store.Scheduling, c.Key, s.now
+		move.ID, move.Phase, move.Key, move.CreatedAt = newID("mov"), store.Scheduling, c.Key, s.now
 		if move.Selected, err = s.Subscribers(ctx, request.From); err != nil {
 			return MoveProgress{}, err
 		}

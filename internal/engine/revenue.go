@@ -12,8 +12,8 @@ import (
 	"github.com/regrade/regrade/internal/store"
 )
 
-// MaxRevenueMonths bounds how far back one report goes.
-const MaxRevenueMonths = 120
+// maxRevenueMonths bounds how far back one report goes.
+const maxRevenueMonths = 120
 
 // CurrencyRevenue is the revenue figures of one currency. Currencies are never added together.
 type CurrencyRevenue struct {
@@ -59,8 +59,8 @@ func (e *Engine) RecountRevenue(ctx context.Context, c Caller, months int) ([]Cu
 }
 
 func (e *Engine) report(ctx context.Context, months int, read func(context.Context) (store.Revenue, error)) ([]CurrencyRevenue, error) {
-	if months < 1 || months > MaxRevenueMonths {
-		return nil, fault.BadField("months", "must be from 1 to %d", MaxRevenueMonths)
+	if months < 1 || months > maxRevenueMonths {
+		return nil, fault.BadField("months", "must be from 1 to %d", maxRevenueMonths)
 	}
 	sums, err := read(ctx)
 	if err != nil {

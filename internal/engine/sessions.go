@@ -10,8 +10,8 @@ import (
 	"github.com/regrade/regrade/internal/store"
 )
 
-// SessionLifetime is how long a session token stands in for its key.
-const SessionLifetime = 15 * time.Minute
+// sessionLifetime is how long a session token stands in for its key.
+const sessionLifetime = 15 * time.Minute
 
 // ErrBadSession refuses a session token that is forged, has expired, or has lost its key.
 var ErrBadSession = fault.New(fault.Unauthenticated, "invalid_token", "The token is not valid, has expired, or came from a key that has been revoked. Ask for a new one.")
@@ -28,7 +28,7 @@ func (e *Engine) environmentProof() []byte { return e.mac("session key", e.confi
 
 // SessionToken stands in for the caller's key for a while. Authenticate does not accept it.
 func (e *Engine) SessionToken(c Caller) string {
-	return e.seal("session", e.sessionOf(c, e.Now().Add(SessionLifetime)))
+	return e.seal("session", e.sessionOf(c, e.Now().Add(sessionLifetime)))
 }
 
 func (e *Engine) sessionOf(c Caller, until time.Time) session {

@@ -78,7 +78,7 @@ func (e *Engine) SettleStatement(ctx context.Context, c Caller, partner string, 
 		if err != nil {
 			return store.Settlement{}, err
 		}
-		settlement := store.Settlement{ID: NewName("set"), Partner: partner, From: statement.From, To: statement.To, Invoices: len(invoices), Amounts: due, Reference: r.Reference, CreatedAt: s.now}
+		settlement := store.Settlement{ID: newID("set"), Partner: partner, From: statement.From, To: statement.To, Invoices: len(invoices), Amounts: due, Reference: r.Reference, CreatedAt: s.now}
 		s.SaveSettlement(settlement, invoices)
 		s.emit(PartnerSettled, map[string]any{"partner": partner, "settlement": settlement.ID, "amounts": due})
 		return settlement, nil

@@ -87,13 +87,13 @@ func (e *Engine) nameForEmail(ctx context.Context, c Caller, email string) (stri
 	case fault.Is(err, fault.NotFound):
 		return name, nil
 	case err == nil && store.SearchKey(a.Email) != store.SearchKey(email):
-		return NewName("usr"), nil
+		return newID("usr"), nil
 	}
 	return name, err
 }
 
-// NewName is a random id for an account whose creator has none of its own.
-func NewName(prefix string) string { return prefix + "_" + strings.ToLower(rand.Text()) }
+// newID is a random id that starts with the prefix of its kind.
+func newID(prefix string) string { return prefix + "_" + strings.ToLower(rand.Text()) }
 
 // AccountUUID names an account for the APIs that want a UUID.
 func (e *Engine) AccountUUID(a *billing.Account) string {

@@ -98,7 +98,7 @@ func (e *Engine) publishWebhooks(s *sharing, all []store.Webhook, tag string) {
 func (e *Engine) CreateWebhook(ctx context.Context, c Caller, address string, types []string) (store.Webhook, error) {
 	edit := WebhookEdit{URL: &address, Types: &types}
 	return writeShared(ctx, e, c, "create webhook", edit, func(_ context.Context, s *sharing) (store.Webhook, error) {
-		w := store.Webhook{ID: NewName("whk"), Secret: webhook.NewSecret(), CreatedAt: s.now}
+		w := store.Webhook{ID: newID("whk"), Secret: webhook.NewSecret(), CreatedAt: s.now}
 		if err := edit.applyTo(&w); err != nil {
 			return w, err
 		}

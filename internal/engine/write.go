@@ -148,15 +148,15 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		}
 		w.Answer(p.call.Call, payment, invoice, p.answer)
 	}
-	moved := !slices.Equal(calls, w.Calls) || !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
+	dirty := !slices.Equal(calls, w.Calls) || !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
 
 	call, blocked := op.dueCall(w, p.stage)
 	if blocked && op.yields != nil && p.call == nil && call.Unanswered == 0 && known(call) && op.yields(call.Key) {
 		blocked = false
 	}
 	switch {
-	case w.Vacating() && op.run == nil && !moved:
-		if moved, err = tx.MoveHistory(ctx, id, w.KeptID()); moved {
+	case w.Vacating() && op.run == nil && !dirty:
+		if dirty, err = tx.MoveHistory(ctx, id, w.KeptID()); dirty {
 			w.Vacate()
 			p.stage = done
 		}
@@ -164,17 +164,17 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 	case p.stage == charging:
 		if op.finish != nil {
 			p.result, err = op.finish(ctx, w, p.result)
-			moved = moved || !w.Effects.Empty()
+			dirty = dirty || !w.Effects.Empty()
 		}
 		p.stage = done
 	case op.run == nil:
 		p.stage = done
-	case moved:
+	case dirty:
 		// What time did is committed by itself, so that it stands even if the operation fails.
 	default:
 		p.result, err = op.run(ctx, w)
-		p.stage, moved = done, err == nil && !w.Effects.Empty()
-		if call, due := w.DueCall(false); moved && due && !known(call) {
+		p.stage, dirty = done, err == nil && !w.Effects.Empty()
+		if call, due := w.DueCall(false); dirty && due && !known(call) {
 			p.stage = charging
 		}
 	}
@@ -182,7 +182,7 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		return p, err
 	}
 
-	p.refusal, p.call, p.answer, p.vacating = err, nil, nil, moved && w.Vacating()
+	p.refusal, p.call, p.answer, p.vacating = err, nil, nil, dirty && w.Vacating()
 	if call, due := op.dueCall(w, p.stage); due && p.stage != done {
 		payment, err := w.payment(ctx, call.Payment)
 		if err != nil {
@@ -191,7 +191,7 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		p.call = &asking{call, orderOf(payment, *payment.Attempt(call.Attempt()))}
 		p.call.order.Repeat = known(call)
 	}
-	if moved {
+	if dirty {
 		w.Close()
 		e.queueMail(w)
 		tx.SaveAccount(locked, &w.Effects, w.webhooks)
