@@ -28,7 +28,7 @@ type Account struct {
 	Tag           string             `json:"tag"`            // never reused, even if the id is
 	Version       int64              `json:"version"`        // rises with every write
 	CreatedAt     time.Time          `json:"created_at"`
-	EraseAt       time.Time          `json:"erase_at,omitzero"` // of a suspended account
+	DeleteAt      time.Time          `json:"delete_at,omitzero"` // of a suspended account
 	DeletedAt     time.Time          `json:"deleted_at,omitzero"`
 }
 

@@ -92,7 +92,7 @@ type CatalogRequest struct {
 // CatalogResult is what applying a file did, or in a dry run would do.
 type CatalogResult struct {
 	DryRun      bool         `json:"dry_run"`
-	Differences []Difference `json:"changes"`
+	Differences []Difference `json:"differences"`
 }
 
 // Difference is one thing in the catalog that an edit touches.

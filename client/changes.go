@@ -51,24 +51,24 @@ const (
 
 // QuoteRequest says what a change should lead to.
 type QuoteRequest struct {
-	Price       string `json:"price,omitempty"` // without it, the current price
-	Seats       *int   `json:"seats,omitempty"` // in all, the included ones too
-	Coupon      string `json:"coupon,omitempty"`
-	When        When   `json:"when,omitempty"` // admin only
-	Trial       bool   `json:"trial,omitempty"`
-	Extend      bool   `json:"extend,omitempty"`       // buys one more fixed term
-	CreditPacks int    `json:"credit_packs,omitempty"` // buys extra credits, in place of all the above
+	Price            string `json:"price,omitempty"` // without it, the current price
+	Seats            *int   `json:"seats,omitempty"` // in all, the included ones too
+	Coupon           string `json:"coupon,omitempty"`
+	When             When   `json:"when,omitempty"` // admin only
+	Trial            bool   `json:"trial,omitempty"`
+	Extend           bool   `json:"extend,omitempty"`             // buys one more fixed term
+	ExtraCreditPacks int    `json:"extra_credit_packs,omitempty"` // buys extra credits, in place of all the above
 }
 
 // ChangeRequest has a QuoteRequest's fields or a quote's id, and says how to pay.
 type ChangeRequest struct {
-	Price       string `json:"price,omitempty"`
-	Seats       *int   `json:"seats,omitempty"`
-	Coupon      string `json:"coupon,omitempty"`
-	When        When   `json:"when,omitempty"`
-	Trial       bool   `json:"trial,omitempty"`
-	Extend      bool   `json:"extend,omitempty"`
-	CreditPacks int    `json:"credit_packs,omitempty"`
+	Price            string `json:"price,omitempty"`
+	Seats            *int   `json:"seats,omitempty"`
+	Coupon           string `json:"coupon,omitempty"`
+	When             When   `json:"when,omitempty"`
+	Trial            bool   `json:"trial,omitempty"`
+	Extend           bool   `json:"extend,omitempty"`
+	ExtraCreditPacks int    `json:"extra_credit_packs,omitempty"`
 
 	Quote     string      `json:"quote,omitempty"` // in place of all the above: bills exactly its lines, or is refused as "quote_stale"
 	Payment   PaymentMode `json:"payment,omitempty"`

@@ -76,7 +76,7 @@ type GrantRequest struct {
 }
 
 // Grant gives credits that survive every change of plan. It needs an admin key.
-// To sell credits, see [ChangeRequest.CreditPacks].
+// To sell credits, see [ChangeRequest.ExtraCreditPacks].
 func (c *Client) Grant(ctx context.Context, account string, r GrantRequest, options ...CallOption) (Entry, error) {
 	return fetch[Entry](ctx, c, newCall(http.MethodPost, creditsRoute+"/grants", account).with(r), options)
 }

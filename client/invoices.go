@@ -55,7 +55,7 @@ type Invoice struct {
 	URL            string       `json:"url"` // of its page; add /pdf for the file
 	Seller         Party        `json:"seller,omitzero"`
 	Buyer          Party        `json:"buyer,omitzero"`
-	PaidOutside    bool         `json:"paid_outside,omitempty"`
+	PaidExternally bool         `json:"paid_externally,omitempty"`
 	CreditNotes    []CreditNote `json:"credit_notes,omitempty"`
 	AmountRefunded int64        `json:"amount_refunded"`
 	AmountLost     int64        `json:"amount_lost,omitempty"` // in disputes
@@ -112,7 +112,7 @@ type MarkPaidRequest struct {
 
 // MarkPaid records that an open invoice was paid outside Regrade. It needs an admin key.
 func (c *Client) MarkPaid(ctx context.Context, account, invoice string, r MarkPaidRequest, options ...CallOption) (Invoice, error) {
-	return fetch[Invoice](ctx, c, newCall(http.MethodPost, "/accounts/{account}/invoices/{invoice}/pay", account, invoice).with(r), options)
+	return fetch[Invoice](ctx, c, newCall(http.MethodPost, "/accounts/{account}/invoices/{invoice}/mark-paid", account, invoice).with(r), options)
 }
 
 // VoidRequest says what becomes of the subscription whose invoice is voided.

@@ -49,7 +49,7 @@ type PaymentAttempt struct {
 	AmountKept int64     `json:"amount_kept"`         // what arrived, less refunds and lost disputes
 	Reference  string    `json:"reference,omitempty"` // the provider's
 	Reason     string    `json:"reason,omitempty"`    // the provider's code for a decline
-	Surplus    string    `json:"surplus,omitempty"`   // late, second or mismatch, if its money bought nothing
+	Surplus    string    `json:"surplus,omitempty"`   // late, duplicated or mismatched, if its money bought nothing
 	CreatedAt  time.Time `json:"created_at"`
 }
 

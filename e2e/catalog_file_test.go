@@ -58,14 +58,14 @@ func TestCatalogFileSaysWhatItTouchesAndPrunes(t *testing.T) {
 			{"id": "LAUNCH25", "action": "retired"}, {"id": "ONLYONE", "action": "retired"}`
 		before := s.get(catalogPath).catalogTag()
 		s.catalogKept(func() {
-			s.put(catalogPath+"?dry_run", edit).is(200).equals(`{"dry_run": true, "changes": [%s]}`, raised).catalogTagged(before)
-			s.put(catalogPath+"?dry_run&prune", edit).is(200).has(`{"changes": [%s]}`, pruned)
+			s.put(catalogPath+"?dry_run", edit).is(200).equals(`{"dry_run": true, "differences": [%s]}`, raised).catalogTagged(before)
+			s.put(catalogPath+"?dry_run&prune", edit).is(200).has(`{"differences": [%s]}`, pruned)
 		})
-		after := s.with("If-Match", before).put(catalogPath+"?prune", edit).is(200).has(`{"dry_run": false, "changes": [%s]}`, pruned).catalogTag()
+		after := s.with("If-Match", before).put(catalogPath+"?prune", edit).is(200).has(`{"dry_run": false, "differences": [%s]}`, pruned).catalogTag()
 		s.get(catalogPath).catalogTagged(after).at("plans.3").has(`{"id": "scale", "status": "inactive"}`)
 		s.catalogKept(func() {
 			s.with("If-Match", before).put(catalogPath, shop).fails(412, "precondition_failed")
-			s.with("If-Match", "*").put(catalogPath+"?prune", edit).has(`{"changes": []}`).catalogTagged(after)
+			s.with("If-Match", "*").put(catalogPath+"?prune", edit).has(`{"differences": []}`).catalogTagged(after)
 		})
 		s.patch("/api/v1/plans/pro", `{"name": "Edited"}`).is(200)
 		s.with("If-Match", after).put(catalogPath, shop).fails(412, "precondition_failed")
@@ -85,7 +85,7 @@ func TestCatalogFileMayHoldUpToEightMiB(t *testing.T) {
 		s.get(catalogPath).has(`{"plans": []}`)
 		s.put(catalogPath, file).is(200)
 		s.gennia().get(genniaPlans).has(`{"total": 1100}`)
-		s.put(catalogPath, padded).is(200).has(`{"changes": []}`)
+		s.put(catalogPath, padded).is(200).has(`{"differences": []}`)
 	})
 }
 

@@ -141,7 +141,7 @@ func TestTheCatalogCommandsPrintTheDifference(t *testing.T) {
 		kept, _, _ := strings.Cut(shop, "  - {code: ONLYONE")
 		fewer := savedAs(t, "fewer.yaml", strings.Replace(kept, "amount: 1000,", "amount: 1200,", 1))
 		s.execute("catalog", "apply", fewer).prints("No changes.\n")
-		s.execute("catalog", "apply", fewer, "--prune", "--dry-run", "--json").is(0).has(`{"dry_run": true, "changes": [{"id": "ONLYONE"}]}`)
+		s.execute("catalog", "apply", fewer, "--prune", "--dry-run", "--json").is(0).has(`{"dry_run": true, "differences": [{"id": "ONLYONE"}]}`)
 		s.execute("catalog", "apply", fewer, "--prune").is(0).says("- coupon ONLYONE\n")
 		s.change("acme", `{"price": "pro-monthly", "coupon": "ONLYONE"}`).fails(409, "coupon_invalid")
 

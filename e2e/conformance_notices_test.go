@@ -72,7 +72,7 @@ func TestProvidersNoticesOnlyPromptARead(t *testing.T) {
 		{"a credit pack is settled from two sides during spending", nil, func(s *till) {
 			s.buy("pro")
 			s.deliver()
-			link := s.onServer(s.change(s.id, `{"credit_packs": 1, "payment": "link"}`).is(201).text("payment_url"))
+			link := s.onServer(s.change(s.id, `{"extra_credit_packs": 1, "payment": "link"}`).is(201).text("payment_url"))
 			back := s.act(s.page(link), standin.Pays)
 			notices := s.at.Notices()
 			atOnce(14, func(i int) reply {

@@ -61,24 +61,24 @@ func TestExtraPacksArriveOnlyOncePaidAndOutliveThePlan(t *testing.T) {
 	onBoth(t, func(_ *testing.T, s *server) {
 		s.customer("acme", "basic-monthly")
 		app := s.as(s.key("app"))
-		app.change("acme", `{"credit_packs": 1}`).fails(409, "extra_credits_not_available")
+		app.change("acme", `{"extra_credit_packs": 1}`).fails(409, "extra_credits_not_available")
 		app.change("acme", `{"price": "pro-monthly"}`).is(201)
-		app.change("acme", `{"credit_packs": 1, "price": "pro-yearly"}`).fails(422, "invalid_input").says("credit_packs")
-		app.change("acme", `{"credit_packs": 10001}`).fails(422, "invalid_input")
+		app.change("acme", `{"extra_credit_packs": 1, "price": "pro-yearly"}`).fails(422, "invalid_input").says("extra_credit_packs")
+		app.change("acme", `{"extra_credit_packs": 10001}`).fails(422, "invalid_input")
 
-		quote := app.post(account("acme", "quotes"), `{"credit_packs": 2}`).is(200).has(`{"type": "none", "total": 1000, "lines": [{"description": "2000 extra credits", "amount": 1000}]}`).text("id")
+		quote := app.post(account("acme", "quotes"), `{"extra_credit_packs": 2}`).is(200).has(`{"type": "none", "total": 1000, "lines": [{"description": "2000 extra credits", "amount": 1000}]}`).text("id")
 		app.change("acme", `{"quote": %q}`, quote).is(201).has(`{"status": "applied", "invoice_id": "*"}`)
 		app.change("acme", `{"quote": %q}`, quote).fails(409, "quote_stale")
 		app.get(account("acme")).has(`{"credits": {"available": 3000}}`)
 
 		s.card("acme", "declined")
-		waiting := app.change("acme", `{"credit_packs": 1}`).is(201).has(`{"status": "awaiting_payment", "payment_url": "*"}`)
+		waiting := app.change("acme", `{"extra_credit_packs": 1}`).is(201).has(`{"status": "awaiting_payment", "payment_url": "*"}`)
 		app.get(account("acme")).has(`{"credits": {"available": 3000}}`)
 		s.settle(waiting.text("payment_id"), "paid")
 		app.get(account("acme")).has(`{"credits": {"available": 4000}}`)
 
 		s.on("2027-05-02")
-		app.change("acme", `{"credit_packs": 1}`).fails(409, "extra_credits_not_available").says("unpaid")
+		app.change("acme", `{"extra_credit_packs": 1}`).fails(409, "extra_credits_not_available").says("unpaid")
 		s.on("2027-06-01")
 		app.get(account("acme")).has(`{"subscription": {"plan": "free"}, "credits": {"available": 3000}}`)
 	})
@@ -102,7 +102,7 @@ func ledgerSums(s *server, id string) (total int64, byKind map[string]int64) {
 func TestSimultaneousNoticesDuringSpendingGrantAPackOnce(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *server) {
 		s.customer("acme", "pro-monthly")
-		payment := s.change("acme", `{"credit_packs": 1, "payment": "link"}`).is(201).text("payment_id")
+		payment := s.change("acme", `{"extra_credit_packs": 1, "payment": "link"}`).is(201).text("payment_id")
 		var clients sync.WaitGroup
 		for i := range 60 {
 			clients.Go(func() {

@@ -74,7 +74,7 @@ func (c *crowd) work(worker int, stop *atomic.Bool) {
 			c.insist(dice, key, http.MethodGet, account(id, "entitlements/sso"), "")
 		case 3:
 			if slices.Index(c.accounts, id)%2 == 0 { // the others run out of credits, unless they are filled up
-				write(c.packs, "payment_id", id, key, "changes", `{"credit_packs": 1}`)
+				write(c.packs, "payment_id", id, key, "changes", `{"extra_credit_packs": 1}`)
 			}
 		default:
 			write(c.spends, "id", id, key, "credits/spend", `{"amount": 70}`)

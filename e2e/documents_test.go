@@ -161,7 +161,7 @@ func TestAnOpenInvoiceCarriesItsPaymentLinkOnlyForThoseWhoMayHaveIt(t *testing.T
 		// A payment link's token opens no invoice.
 		s.get(strings.Replace(open.text("payment_url"), "/pay/", "/invoices/", 1)).is(404)
 
-		s.post(path+"/pay", `{"reference": "W-17"}`).is(200)
+		s.post(path+"/mark-paid", `{"reference": "W-17"}`).is(200)
 		s.sheetSays(open.text("url"), "directly to the seller, with the reference W-17.", "!Pay by")
 		reads(t, s.get(path+"/pdf").is(200).body, "!/pay/")
 		void := s.post(account("leaves", "invoices", s.newestInvoice("leaves").text("id"), "void"), `{}`).is(200)

@@ -33,7 +33,7 @@ func TestSuspendedAccountsAreListedOnlyForAdminsAndLeaveNoGapInAPage(t *testing.
 		app.get("/api/v1/accounts?limit=1").is(200).has(`{"items": [{"id": "awake"}], "next_cursor": null}`)
 		app.get("/api/v1/accounts?status=suspended").is(200).has(`{"items": []}`)
 		s.get("/api/v1/accounts").has(`{"items": [{"id": "asleep"}, {"id": "awake"}]}`)
-		s.get("/api/v1/accounts?status=suspended").is(200).has(`{"items": [{"id": "asleep", "erase_at": "2027-04-16T00:00:00Z"}]}`)
+		s.get("/api/v1/accounts?status=suspended").is(200).has(`{"items": [{"id": "asleep", "delete_at": "2027-04-16T00:00:00Z"}]}`)
 		s.get("/api/v1/accounts?status=active").has(`{"items": [{"id": "awake"}]}`)
 
 		sivi.post("/reactivate-user", `{"abstractUserId": "asleep"}`).is(200)
@@ -57,7 +57,7 @@ func TestTheAuditTrailSaysWhoChangedWhat(t *testing.T) {
 			{"type": "subscription.started"}, {"type": "account.created"}]}`, key.text("id"))
 
 		sales.put("/api/v1/catalog", `coupons: [{code: LAUNCH25, percent_off: 30, plans: [pro]}]`).is(200)
-		s.get("/api/v1/catalog/audit").is(200).has(`{"items": [{"by": {"name": "Sales"}, "data": {"changes": [
+		s.get("/api/v1/catalog/audit").is(200).has(`{"items": [{"by": {"name": "Sales"}, "data": {"differences": [
 			{"kind": "coupon", "id": "LAUNCH25", "fields": [{"field": "percent_off", "from": 25, "to": 30}]}]}}, {"by": {"key": "environment"}}]}`)
 		s.get("/api/v1/audit").has(`{"items": [{"type": "catalog.updated"}, {"type": "key.created"}, {"type": "catalog.updated"}]}`)
 	})

@@ -111,7 +111,7 @@ func TestGoClientMovesCreditsAndPagesTheLedger(t *testing.T) {
 		_, err := c.SettleHold(ctx, "acme", hold.ID, regrade.SettleRequest{Amount: 1})
 		_ = problemIn(t, err, regrade.ErrRefused, "hold_closed")
 		sameValue(t, resultOf(c.Grant(ctx, "acme", regrade.GrantRequest{Amount: 5, ExpiresAt: april(9)}))(t).ExpiresAt, april(9))
-		resultOf(c.CreateChange(ctx, "acme", regrade.ChangeRequest{CreditPacks: 2}))(t)
+		resultOf(c.CreateChange(ctx, "acme", regrade.ChangeRequest{ExtraCreditPacks: 2}))(t)
 
 		resultOf(c.SetSpendingCap(ctx, "acme", new(int64(0))))(t)
 		sameValue(t, resultOf(c.SetLowBalance(ctx, "acme", new(int64(50))))(t).Credits,

@@ -107,7 +107,7 @@ func TestMailFollowsAnUnpaidRenewalToItsEnd(t *testing.T) {
 		m.next("cardless", "Reminder")
 		m.nothingElse(s)
 
-		s.post(account("cardless", "invoices", s.newestInvoice("cardless").text("id"), "pay"), `{"reference": "W-17"}`).is(200)
+		s.post(account("cardless", "invoices", s.newestInvoice("cardless").text("id"), "mark-paid"), `{"reference": "W-17"}`).is(200)
 		m.next("cardless", "Your receipt").says("with the reference W-17")
 		s.on("2027-05-15")
 		m.next("declined", "Your Basic plan has ended").says("Your payment of $11.90 failed", "ended on 15 May 2027", "!/pay/")

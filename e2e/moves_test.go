@@ -47,15 +47,15 @@ func TestAMoveToTodaysTermsLandsAtEachRenewal(t *testing.T) {
 
 		const request = `{"from": "basic-monthly", "to": "basic-monthly"}`
 		before := s.get(account("plain")).body
-		s.post("/api/v1/moves/dry-run", request).is(200).has(`{"moving": 3, "blocked": 3, "currency": "USD",
-			"monthly_revenue_before": 2500, "monthly_revenue_after": 3750, "monthly_revenue_change": 1250,
+		s.post("/api/v1/moves/preview", request).is(200).has(`{"moving": 3, "blocked": 3, "currency": "USD",
+			"mrr_before": 2500, "mrr_after": 3750, "mrr_change": 1250,
 			"blocked_by": {"too_few_seats": 1, "not_renewing": 1, "change_scheduled": 1},
 			"blocked_accounts": [{"account": "downgrading"}, {"account": "leaving"}, {"account": "crowded", "blocker": {"seats_used": 3, "seats_allowed": 2}}]}`)
 		s.get(account("plain")).equals(before)
 
 		id := s.post("/api/v1/moves", request).is(201).has(`{"status": "scheduling", "selected": 7, "older_terms": true}`).text("id")
 		s.awaitMove(id, "scheduled").has(`{"visited": 7, "pending": 3, "blocked": 3, "moved": 0}`)
-		s.get("/api/v1/moves/" + id + "/accounts?state=blocked").has(`{"items": [{"state": "blocked"}, {"state": "blocked"}, {"state": "blocked"}]}`)
+		s.get("/api/v1/moves/" + id + "/accounts?status=blocked").has(`{"items": [{"status": "blocked"}, {"status": "blocked"}, {"status": "blocked"}]}`)
 
 		// The customer cannot undo it, and cannot outgrow it.
 		app := s.as(s.key("app"))
@@ -74,7 +74,7 @@ func TestAMoveToTodaysTermsLandsAtEachRenewal(t *testing.T) {
 	})
 }
 
-func TestAMoveToAnotherIntervalKeepsFurtherSeatsAndCanBeCalledOff(t *testing.T) {
+func TestAMoveToAnotherIntervalKeepsFurtherSeatsAndCanBeCanceled(t *testing.T) {
 	onBoth(t, func(_ *testing.T, s *server) {
 		s.put("/api/v1/catalog", `plans: [{id: team, name: Team, prices: [{id: team-yearly, currency: USD, amount: 60000, interval_months: 12, seats: 5, seat_amount: 6000},
 			{id: team-eur, currency: EUR, amount: 5000, interval_months: 1}]}]`).is(200)
@@ -85,16 +85,16 @@ func TestAMoveToAnotherIntervalKeepsFurtherSeatsAndCanBeCalledOff(t *testing.T) 
 		for to, cause := range map[string]string{"team-eur": "must be in USD", "pro-lifetime": "recurring", "nothing": "no price"} {
 			s.post("/api/v1/moves", `{"from": "pro-monthly", "to": %q}`, to).fails(422, "invalid_input").says(cause)
 		}
-		s.post("/api/v1/moves/dry-run", `{"from": "pro-monthly", "to": "vip-monthly"}`).has(`{"moving": 0, "blocked_by": {"plan_not_available": 2}}`)
+		s.post("/api/v1/moves/preview", `{"from": "pro-monthly", "to": "vip-monthly"}`).has(`{"moving": 0, "blocked_by": {"plan_not_available": 2}}`)
 
 		const request = `{"from": "pro-monthly", "to": "team-yearly"}`
-		s.post("/api/v1/moves/dry-run", request).has(`{"moving": 2, "monthly_revenue_before": 11580, "monthly_revenue_after": 11000, "monthly_revenue_change": -580}`)
+		s.post("/api/v1/moves/preview", request).has(`{"moving": 2, "mrr_before": 11580, "mrr_after": 11000, "mrr_change": -580}`)
 		id := s.post("/api/v1/moves", request).is(201).text("id")
 		s.on("2027-05-01")
-		s.post("/api/v1/moves/dry-run", request).has(`{"blocked_by": {"already_moving": 1}}`)
+		s.post("/api/v1/moves/preview", request).has(`{"blocked_by": {"already_moving": 1}}`)
 		s.delete("/api/v1/moves/" + id).is(204)
 		s.on("2027-05-20")
-		s.awaitMove(id, "called_off").has(`{"pending": 0, "moved": 1, "dropped": 1}`)
+		s.awaitMove(id, "canceled").has(`{"pending": 0, "moved": 1, "dropped": 1}`)
 		s.get(account("early")).has(`{"subscription": {"price": "team-yearly", "seats": 7, "amount": 72000, "period_end": "2028-05-01T00:00:00Z"}}`)
 		s.get(account("late")).has(`{"subscription": {"price": "pro-monthly", "period_start": "2027-05-20T00:00:00Z"}}`)
 	})

@@ -53,7 +53,7 @@ func TestABadFormIsExplainedAndMakesNoAccount(t *testing.T) {
 		for _, form := range []string{"address=a%00", "legal_name=%FF"} {
 			s.visitor().post(portal+"/details", form).is(422).says("holds a character that cannot be saved")
 		}
-		for query, says := range map[string]string{"seats=many": "Seats must be a whole number", "credit_packs=0": "Packs must be at least 1", "credit_packs=10001": "Packs must be from 1 to 10000"} {
+		for query, says := range map[string]string{"seats=many": "Seats must be a whole number", "extra_credit_packs=0": "Packs must be at least 1", "extra_credit_packs=10001": "Packs must be from 1 to 10000"} {
 			s.visitor().get(portal + "/change?" + query).is(422).says(says)
 		}
 		if page := s.visitor().get(portal + "/change?price=vip-monthly").is(404); strings.Contains(page.body, "VIP") {
@@ -93,7 +93,7 @@ func TestSimultaneousClicksBuyOnceAndAnEmailOpensNoAccount(t *testing.T) {
 		id := s.get(buyers).has(`{"items": [{"subscription": {"price": "pro-monthly"}}]}`).text("items.0.id")
 
 		portal := s.portalLink(id)
-		buyer.fiveAtOnce(portal+"/change", buyer.get(portal+"/change?credit_packs=1").is(200).filledForm().Encode())
+		buyer.fiveAtOnce(portal+"/change", buyer.get(portal+"/change?extra_credit_packs=1").is(200).filledForm().Encode())
 		s.get(account(id, "invoices")).has(`{"items": [{"total": 500}, {"total": 4990}]}`)
 
 		before := s.get(account(id))
@@ -134,7 +134,7 @@ func TestThePortalCannotSpendAPartnersMoney(t *testing.T) {
 
 		reseller.change("42", `{"price": "pro-monthly"}`).is(201)
 		quote, before := reseller.post(account("42", "quotes"), `{"price": "scale-monthly"}`).text("id"), reseller.get(account("42"))
-		for _, row := range []string{"GET /plans", "GET /change?price=scale-monthly", "GET /change?credit_packs=1", "GET /cancel", "GET /details",
+		for _, row := range []string{"GET /plans", "GET /change?price=scale-monthly", "GET /change?extra_credit_packs=1", "GET /cancel", "GET /details",
 			"POST /change", "POST /cancel", "POST /details", "POST /method", "POST /method/remove"} {
 			method, path, _ := strings.Cut(row, " ")
 			if page := s.visitor().do(method, portal+path, "quote="+quote).is(409).says("Someone else pays"); regexp.MustCompile(`\$\d`).MatchString(page.body) {

@@ -66,7 +66,7 @@ func payByLink(s *server, b browser) {
 	b.press("Pay $19.95").shows("pay-paid", "Paid. Thank you.", "View the invoice", "!Decline", "!declined", "!Back to billing")
 	s.get(account("acme")).has(`{"subscription": {"price": "pro-monthly"}}`)
 
-	b.visit(s.paymentLink("acme", `"credit_packs": 2`)).says("Extra credits", "2000 extra credits $10.00", "!then")
+	b.visit(s.paymentLink("acme", `"extra_credit_packs": 2`)).says("Extra credits", "2000 extra credits $10.00", "!then")
 
 	b.visit(s.paymentLink("acme", `"price": "basic-monthly"`)).says("You pay nothing today. You move to Basic with 3 seats on 1 May 2027, and pay $10.00 from then.")
 	s.get(account("acme")).has(`{"subscription": {"scheduled": null}}`)

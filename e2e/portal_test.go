@@ -59,7 +59,7 @@ func downgradeInThePortal(s *server, b browser) {
 
 func buyCreditsAndSeats(s *server, b browser) {
 	before := s.get(account("acme")).number("credits.available")
-	b.press("Buy credits").enter("credit_packs", "2").press("Update the total").shows("portal-credits", "2000 extra credits $10.00", "You pay $10.00 today.")
+	b.press("Buy credits").enter("extra_credit_packs", "2").press("Update the total").shows("portal-credits", "2000 extra credits $10.00", "You pay $10.00 today.")
 	b.press("Pay $10.00").says("The credits have been added.")
 	b.back(1).shows("portal-outdated", "This page is out of date", "!Pay $")
 	s.get(account("acme")).has(`{"credits": {"available": %d}}`, before+2000)

@@ -67,11 +67,11 @@ func TestErasureLeavesNoNameOnInvoices(t *testing.T) {
 		s.post(s.lastInvoice("acme")+"/refunds", `{"amount": 100, "reason": "Private reason"}`).is(201)
 		s.card("acme", "declined")
 		s.on("2027-05-01")
-		s.post(s.lastInvoice("acme")+"/pay", `{"reference": "Private transfer"}`).is(200)
+		s.post(s.lastInvoice("acme")+"/mark-paid", `{"reference": "Private transfer"}`).is(200)
 		kept := "del_" + strings.ToLower(s.get(account("acme")).text("tag"))
 		s.delete(account("acme")).is(204)
 
-		invoices := s.get(account(kept, "invoices")).has(`{"items": [{"paid_outside": true}, {"amount_refunded": 100}]}`)
+		invoices := s.get(account(kept, "invoices")).has(`{"items": [{"paid_externally": true}, {"amount_refunded": 100}]}`)
 		s.post(account(kept, "invoices", invoices.text("items.1.id"), "refunds"), `{}`).is(201).has(`{"total": 900}`)
 		if text := invoices.body + s.get(account(kept)).body + s.get("/api/v1/events?limit=100").body; strings.Contains(text, "Private") {
 			t.Errorf("the erased account is still named: %s", text)
@@ -94,7 +94,7 @@ func TestTheGoClientClosesInvoices(t *testing.T) {
 		open := func(id string) string { return s.get(account(id, "invoices")).text("items.0.id") }
 
 		paid := resultOf(c.MarkPaid(ctx, "paid", open("paid"), regrade.MarkPaidRequest{Reference: "transfer 17"}))(t)
-		sameValue(t, []any{paid.Status, paid.PaidOutside, paid.Taxes[0].Amount, paid.PaymentURL}, []any{regrade.InvoicePaid, true, int64(125), ""})
+		sameValue(t, []any{paid.Status, paid.PaidExternally, paid.Taxes[0].Amount, paid.PaymentURL}, []any{regrade.InvoicePaid, true, int64(125), ""})
 		sameValue(t, resultOf(c.Payment(ctx, "paid", paid.PaymentID))(t).Status, regrade.PaymentVoid)
 		sameValue(t, resultOf(c.Refund(ctx, "paid", paid.ID, regrade.RefundRequest{Amount: new(int64(225)), To: "balance"}))(t).Tax, 25)
 		s.get(account("paid")).has(`{"subscription": {"status": "active"}, "balances": {"USD": 225}}`)

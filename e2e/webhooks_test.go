@@ -98,7 +98,7 @@ func TestDeliveriesAreLoggedReplayedAndStoppedByA410(t *testing.T) {
 		id, path := created.text("id"), webhooks+"/"+created.text("id")
 		s.put(account("acme"), `{}`).is(201)
 		eventually(t, "the redirect is logged", func() bool { return len(s.get(path+"/deliveries").list("items.0.attempts")) > 0 })
-		s.get(path + "/deliveries").at("items.0").has(`{"status": "pending", "next_attempt_at": "*", "event": {"account": "acme"}}`).at("attempts.0").has(`{"status": 307}`)
+		s.get(path + "/deliveries").at("items.0").has(`{"status": "pending", "next_attempt_at": "*", "event": {"account": "acme"}}`).at("attempts.0").has(`{"response_status": 307}`)
 		if followed, _ := elsewhere.seen(); len(followed) > 0 {
 			t.Error("a redirect was followed")
 		}

@@ -42,10 +42,10 @@ func (c *catalogApplyCommand) Run(ctx context.Context) error {
 	if c.JSON {
 		return printJSON(applied)
 	}
-	for _, change := range applied.Changes {
+	for _, change := range applied.Differences {
 		printDifference(change)
 	}
-	switch n := len(applied.Changes); {
+	switch n := len(applied.Differences); {
 	case n == 0:
 		fmt.Println("No changes.")
 	case c.DryRun:

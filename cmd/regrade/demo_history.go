@@ -101,7 +101,7 @@ func seedDemo(ctx context.Context, e *engine.Engine, receiver string) (string, e
 		errs = append(errs, err)
 		return engine.Caller{Key: key.ID, Role: request.Role, Partner: request.Partner}
 	}
-	check(e.ApplyCatalog(ctx, h.admin, demoCatalog, false, false))
+	check(e.ApplyCatalog(ctx, h.admin, demoCatalog, engine.Applying{}))
 	check(e.PutPartner(ctx, h.admin, store.Partner{ID: "northwind", Name: "Northwind Resale", Plans: []string{"basic", "pro"}}))
 	app := holder(engine.KeyRequest{Role: engine.App, Name: "Product backend"})
 	partner := holder(engine.KeyRequest{Role: engine.Partner, Partner: "northwind", Name: "Northwind"})

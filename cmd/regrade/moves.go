@@ -20,7 +20,7 @@ type movesCommand struct {
 	Start  movesStartCommand  `cmd:"" help:"Move a price's subscribers to another price, each at its next renewal."`
 	List   movesListCommand   `cmd:"" help:"List the moves."`
 	Show   movesShowCommand   `cmd:"" help:"Show how far a move has come, and who is blocked."`
-	Cancel movesCancelCommand `cmd:"" help:"Call off a move for the accounts on which it has not landed."`
+	Cancel movesCancelCommand `cmd:"" help:"Cancel a move for the accounts on which it has not landed."`
 }
 
 type movesStartCommand struct {
@@ -46,18 +46,18 @@ func (c *movesStartCommand) Run(ctx context.Context) error {
 
 func (c *movesStartCommand) preview(ctx context.Context, request engine.MoveRequest) error {
 	var p engine.MovePreview
-	if err := c.call(ctx, http.MethodPost, "/moves/dry-run", request, &p); err != nil {
+	if err := c.call(ctx, http.MethodPost, "/moves/preview", request, &p); err != nil {
 		return err
 	}
 	if c.JSON {
 		return printJSON(p)
 	}
-	change := p.Currency.Format(p.MonthlyChange)
-	if p.MonthlyChange >= 0 {
+	change := p.Currency.Format(p.MRRChange)
+	if p.MRRChange >= 0 {
 		change = "+" + change
 	}
 	fmt.Printf("Dry run: %s would move, and %d would be blocked.\n", plural(p.Moving, "account"), p.Blocked)
-	fmt.Printf("Their monthly revenue: %s → %s (%s)\n", p.Currency.Format(p.MonthlyBefore), p.Currency.Format(p.MonthlyAfter), change)
+	fmt.Printf("Their monthly revenue: %s → %s (%s)\n", p.Currency.Format(p.MRRBefore), p.Currency.Format(p.MRRAfter), change)
 	return printBlocked(p.BlockedAccounts, p.Blocked)
 }
 
@@ -84,11 +84,11 @@ func (r remote) follow(ctx context.Context, id string) error {
 		if err := r.call(ctx, http.MethodGet, "/moves/"+url.PathEscape(id), nil, &move); err != nil {
 			return err
 		}
-		switch store.MovePhase(move.Status) {
+		switch store.MoveStatus(move.Status) {
 		case store.Scheduling:
 			bar.ChangeMax(move.Selected + 1)
 			_ = bar.Set(move.Visited) // a bar that cannot be drawn is no reason to stop
-		case store.CallingOff:
+		case store.Canceling:
 			bar.ChangeMax(move.Pending + move.Dropped + 1)
 			_ = bar.Set(move.Dropped)
 		default:
@@ -107,7 +107,7 @@ func (r remote) printMove(ctx context.Context, move engine.MoveProgress) error {
 		return err
 	}
 	var blocked api.List[store.MoveAccount]
-	if err := r.call(ctx, http.MethodGet, "/moves/"+url.PathEscape(move.ID)+"/accounts?state=blocked&limit=100", nil, &blocked); err != nil {
+	if err := r.call(ctx, http.MethodGet, "/moves/"+url.PathEscape(move.ID)+"/accounts?status=blocked&limit=100", nil, &blocked); err != nil {
 		return err
 	}
 	return printBlocked(blocked.Items, move.Blocked)

@@ -40,7 +40,7 @@ type Account struct {
 	Balances      map[money.Currency]money.Amount `json:"balances" doc:"Positive is in the customer's favour"`
 	PaymentMethod *PaymentMethod                  `json:"payment_method"`
 	Overrides     billing.Overrides               `json:"overrides,omitzero"`
-	EraseAt       *time.Time                      `json:"erase_at,omitempty" doc:"When a suspended account will be erased"`
+	DeleteAt      *time.Time                      `json:"delete_at,omitempty" doc:"When a suspended account will be erased"`
 	DeletedAt     *time.Time                      `json:"deleted_at,omitempty"`
 	Version       int64                           `json:"version" doc:"Rises with every write"`
 	CreatedAt     time.Time                       `json:"created_at"`
@@ -108,15 +108,15 @@ func (h handlers) account(c engine.Caller, v engine.View) Account {
 		LegalName: v.LegalName, Address: v.Address, TaxID: v.TaxID, Tax: v.Tax,
 		Seats: Seats{v.Members, v.SeatLimit()},
 		Credits: Credits{Available: v.Credits.Available(), Held: v.Credits.Held(), Unlimited: v.Unlimited, NextRefill: calendar.Optional(v.RefillsAt),
-			SpendingCap: v.Credits.Cap, LowBalance: v.LowBalance},
+			SpendingCap: v.Credits.SpendingCap, LowBalance: v.LowBalance},
 		Overrides: v.Overrides, DeletedAt: calendar.Optional(v.ErasedAt),
 		Features: v.Included, Balances: map[money.Currency]money.Amount{}, Version: v.Version, CreatedAt: v.CreatedAt,
 	}
-	if v.Credits.Cap != nil {
+	if v.Credits.SpendingCap != nil {
 		a.Credits.Spent = &v.Credits.Spent
 	}
 	if v.Suspension != nil {
-		a.EraseAt = &v.Suspension.EraseAt
+		a.DeleteAt = &v.Suspension.DeleteAt
 	}
 	if a.Features == nil {
 		a.Features = catalog.Features{}

@@ -46,7 +46,7 @@ func (h handlers) catalogRoutes() {
 			DryRun bool `query:"dry_run" doc:"Only say what would change"`
 			Prune  bool `query:"prune" doc:"Retire what the file does not name"`
 		}) (engine.Applied, error) {
-			applied, err := h.engine.ApplyCatalogAs(ctx, c, rest.Body(ctx), engine.Applying{Prune: in.Prune, DryRun: in.DryRun, IfMatch: in.IfMatch})
+			applied, err := h.engine.ApplyCatalog(ctx, c, rest.Body(ctx), engine.Applying{Prune: in.Prune, DryRun: in.DryRun, IfMatch: in.IfMatch})
 			return tagged(ctx, applied, err)
 		})
 

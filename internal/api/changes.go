@@ -19,7 +19,7 @@ type QuoteRequest struct {
 	Trial  bool         `json:"trial,omitempty"`
 	Extend bool         `json:"extend,omitempty" doc:"Buys one more fixed term"`
 
-	CreditPacks int `json:"credit_packs,omitempty" minimum:"1" doc:"Buys packs of extra credits, and goes with none of the fields above"`
+	ExtraCreditPacks int `json:"extra_credit_packs,omitempty" minimum:"1" doc:"Buys packs of extra credits, and goes with none of the fields above"`
 }
 
 // ChangeRequest is a QuoteRequest or a quote's id, and how to pay.

@@ -142,7 +142,7 @@ func (h handlers) creditRoutes() {
 			Body CreditSettingsRequest
 		}) (Account, error) {
 			limit, mark := in.Body.SpendingCap, in.Body.LowBalance
-			return h.shown(c)(h.engine.SetCreditSettings(ctx, c, in.ID, engine.CreditSettings{SetsCap: limit.Given, Cap: limit.Value, SetsLowMark: mark.Given, LowMark: mark.Value}))
+			return h.shown(c)(h.engine.SetCreditSettings(ctx, c, in.ID, engine.CreditSettings{SetsSpendingCap: limit.Given, SpendingCap: limit.Value, SetsLowBalance: mark.Given, LowBalance: mark.Value}))
 		})
 
 	accountList(h, rest.Route{ID: "list-ledger", Path: path + "/ledger", Tag: tag, Summary: "List every movement of an account's credits"}, entry, h.engine.Ledger)

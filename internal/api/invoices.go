@@ -61,7 +61,7 @@ func (h handlers) invoiceRoutes() {
 			return h.engine.Refund(ctx, c, in.ID, in.Invoice, in.Body)
 		})
 
-	rest.Handle(h.API, rest.Route{ID: "mark-invoice-paid", Method: http.MethodPost, Path: path + "/pay", Tag: tag, Roles: engine.Admins,
+	rest.Handle(h.API, rest.Route{ID: "mark-invoice-paid", Method: http.MethodPost, Path: path + "/mark-paid", Tag: tag, Roles: engine.Admins,
 		Summary: "Record that an open invoice was paid outside Regrade"},
 		func(ctx context.Context, c engine.Caller, in *struct {
 			InvoicePath

@@ -17,7 +17,7 @@ type MovePath struct {
 
 func (h handlers) moveRoutes() {
 	const tag = "Moves"
-	rest.Handle(h.API, rest.Route{ID: "preview-move", Method: http.MethodPost, Path: "/moves/dry-run", Tag: tag, Roles: engine.Admins, Queries: true,
+	rest.Handle(h.API, rest.Route{ID: "preview-move", Method: http.MethodPost, Path: "/moves/preview", Tag: tag, Roles: engine.Admins, Queries: true,
 		Summary: "See who a move would move, who is blocked and why, and what it does to monthly revenue"},
 		func(ctx context.Context, c engine.Caller, in *struct{ Body engine.MoveRequest }) (engine.MovePreview, error) {
 			return h.engine.PreviewMove(ctx, c, in.Body)
@@ -44,16 +44,16 @@ func (h handlers) moveRoutes() {
 		func(ctx context.Context, c engine.Caller, in *struct {
 			MovePath
 			Paging
-			State billing.MoveState `query:"state" enum:"pending,blocked,moved,dropped"`
+			Status billing.MoveAccountStatus `query:"status" enum:"pending,blocked,moved,dropped"`
 		}) (List[store.MoveAccount], error) {
 			return paged(c, in.Paging, asIs, func(want store.Range) (store.Page[store.MoveAccount], error) {
-				return h.engine.MoveAccounts(ctx, c, in.ID, in.State, want)
+				return h.engine.MoveAccounts(ctx, c, in.ID, in.Status, want)
 			})
 		})
 
-	rest.Handle(h.API, rest.Route{ID: "call-off-move", Method: http.MethodDelete, Path: "/moves/{id}", Tag: tag, Roles: engine.Admins,
-		Summary: "Call off a move", Detail: "From this moment it lands on no more accounts. Those that have moved stay."},
+	rest.Handle(h.API, rest.Route{ID: "cancel-move", Method: http.MethodDelete, Path: "/moves/{id}", Tag: tag, Roles: engine.Admins,
+		Summary: "Cancel a move", Detail: "From this moment it lands on no more accounts. Those that have moved stay."},
 		func(ctx context.Context, c engine.Caller, in *MovePath) (rest.Nothing, error) {
-			return rest.Nothing{}, h.engine.CallOffMove(ctx, c, in.ID)
+			return rest.Nothing{}, h.engine.CancelMove(ctx, c, in.ID)
 		})
 }

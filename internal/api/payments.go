@@ -46,7 +46,7 @@ type PaymentAttempt struct {
 	Kept      money.Amount      `json:"amount_kept" doc:"What the provider holds of it: what arrived, less refunds and lost disputes"`
 	Reference string            `json:"reference,omitempty" doc:"The provider's id for the money"`
 	Reason    string            `json:"reason,omitempty" doc:"The provider's code for a decline"`
-	Surplus   billing.Surplus   `json:"surplus,omitempty" enum:"late,second,mismatch" doc:"Why its money bought nothing, and goes back"`
+	Surplus   billing.Surplus   `json:"surplus,omitempty" enum:"late,duplicated,mismatched" doc:"Why its money bought nothing, and goes back"`
 	Credited  money.Amount      `json:"amount_credited,omitempty" doc:"Surplus that could not be refunded, and went to the balance"`
 	Refunds   []billing.Refund  `json:"refunds,omitempty"`
 	Disputes  []billing.Dispute `json:"disputes,omitempty"`

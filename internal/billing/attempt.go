@@ -35,9 +35,9 @@ type Surplus string
 
 // The kinds of surplus.
 const (
-	Late       Surplus = "late"     // its link had ended
-	Second     Surplus = "second"   // another attempt had paid
-	Mismatched Surplus = "mismatch" // it is not the amount or the currency that was asked for
+	Late       Surplus = "late"       // its link had ended
+	Duplicated Surplus = "duplicated" // another attempt had paid
+	Mismatched Surplus = "mismatched" // it is not the amount or the currency that was asked for
 )
 
 // Attempt is one try at a payment with one provider: a charge to a saved

@@ -16,8 +16,8 @@ type Env struct {
 	Providers []Collector
 	// QuoteID turns what a quote promises into an id that cannot be forged.
 	QuoteID func(Binding) string
-	// MoveCalledOff says that the account's pending move must not land.
-	MoveCalledOff bool
+	// MoveCanceled says that the account's pending move must not land.
+	MoveCanceled bool
 }
 
 // Book is an account opened for one write. Its methods change the account and

@@ -6,14 +6,14 @@ import (
 )
 
 // Call is a charge or a refund to ask of a provider. It is saved with the
-// account before it is made, and keeps its Key however often it is made, so
+// account before it is made, and keeps its ID however often it is made, so
 // that a crash or a lost answer can never move money twice.
 type Call struct {
-	Key        string    `json:"key"` // the id of the attempt to charge, or of the refund to make
+	ID         string    `json:"id"` // the id of the attempt to charge, or of the refund to make
 	Payment    string    `json:"payment"`
-	Refunds    string    `json:"refunds,omitempty"`  // the attempt whose money goes back
-	Approved   bool      `json:"approved,omitempty"` // the provider has an order ready, which this call is to capture
-	At         time.Time `json:"at"`                 // when to make it
+	RefundOf   string    `json:"refund_of,omitempty"` // the attempt whose money goes back
+	Approved   bool      `json:"approved,omitempty"`  // the provider has an order ready, which this call is to capture
+	At         time.Time `json:"at"`                  // when to make it
 	Unanswered int       `json:"unanswered,omitempty"`
 }
 
@@ -24,14 +24,14 @@ const (
 )
 
 // IsRefund reports whether the call gives money back.
-func (c Call) IsRefund() bool { return c.Refunds != "" }
+func (c Call) IsRefund() bool { return c.RefundOf != "" }
 
 // Attempt is the id of the attempt that the call is about.
 func (c Call) Attempt() string {
 	if c.IsRefund() {
-		return c.Refunds
+		return c.RefundOf
 	}
-	return c.Key
+	return c.ID
 }
 
 // stopsTime reports whether what happens next depends on the call's answer.
@@ -39,7 +39,7 @@ func (c Call) stopsTime() bool { return !c.IsRefund() && c.Unanswered == 0 }
 
 func (b *Book) charge(p *Payment, a *Attempt) {
 	a.Charged = true
-	b.Calls = append(b.Calls, Call{Key: a.ID, Payment: p.ID, Approved: a.ByLink, At: b.now})
+	b.Calls = append(b.Calls, Call{ID: a.ID, Payment: p.ID, Approved: a.ByLink, At: b.now})
 	b.recordPayment(p)
 }
 
@@ -48,12 +48,12 @@ func (b *Book) dropCharges(payment string) {
 	b.Calls = slices.DeleteFunc(b.Calls, func(c Call) bool { return c.Payment == payment && !c.IsRefund() })
 }
 
-func (b *Book) dropCall(key string) {
-	b.Calls = slices.DeleteFunc(b.Calls, func(c Call) bool { return c.Key == key })
+func (b *Book) dropCall(id string) {
+	b.Calls = slices.DeleteFunc(b.Calls, func(c Call) bool { return c.ID == id })
 }
 
-func (b *Book) call(key string) *Call {
-	if i := slices.IndexFunc(b.Calls, func(c Call) bool { return c.Key == key }); i >= 0 {
+func (b *Book) call(id string) *Call {
+	if i := slices.IndexFunc(b.Calls, func(c Call) bool { return c.ID == id }); i >= 0 {
 		return &b.Calls[i]
 	}
 	return nil
@@ -86,7 +86,7 @@ func (b *Book) Answer(made Call, stored Payment, invoice *Invoice, report *Repor
 	p := b.payment(stored)
 	a := p.Attempt(made.Attempt())
 	prepares := report != nil && report.Attempt == a.ID && report.Outcome == Approved && !made.Approved && report.fits(a)
-	if call := b.call(made.Key); call != nil && call.Unanswered == made.Unanswered && call.Approved == made.Approved {
+	if call := b.call(made.ID); call != nil && call.Unanswered == made.Unanswered && call.Approved == made.Approved {
 		if call.Approved = made.Approved || prepares; !prepares {
 			b.postpone(call) // unless what follows ends it
 		}

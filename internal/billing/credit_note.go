@@ -154,7 +154,7 @@ func (inv *Invoice) paidFrom(paidBy *Attempt) Destination {
 	switch {
 	case paidBy != nil:
 		return ToMethod
-	case inv.Payer == CustomerPays && !inv.PaidOutside, inv.AmountDue == 0:
+	case inv.Payer == CustomerPays && !inv.PaidExternally, inv.AmountDue == 0:
 		return ToBalance
 	}
 	return ToExternal

@@ -34,8 +34,8 @@ type Credits struct {
 	Spent int64 `json:"spent,omitempty"` // in this round
 	Drawn int64 `json:"drawn,omitempty"` // spent or held of this round's allowance, and of a cycle cut short that ran into it
 
-	Cap     *int64 `json:"cap,omitempty"`      // the most that may be spent in a cycle
-	LowMark *int64 `json:"low_mark,omitempty"` // in place of the package's
+	SpendingCap *int64 `json:"spending_cap,omitempty"` // the most that may be spent in a cycle
+	LowBalance  *int64 `json:"low_balance,omitempty"`  // in place of the package's
 }
 
 // Lot is granted credits with one expiry.
@@ -68,13 +68,13 @@ func (c *Credits) Available() int64 {
 
 // Spendable is what is available, as far as the spending cap allows.
 func (c *Credits) Spendable() int64 {
-	if c.Cap == nil {
+	if c.SpendingCap == nil {
 		return c.Available()
 	}
 	return min(c.Available(), c.underCap())
 }
 
-func (c *Credits) underCap() int64 { return max(0, *c.Cap-c.Spent-c.Held()) }
+func (c *Credits) underCap() int64 { return max(0, *c.SpendingCap-c.Spent-c.Held()) }
 
 // UnlimitedCredits reports whether the account's plan lets every spend through.
 func (a *Account) UnlimitedCredits(c *catalog.Catalog) bool {
@@ -119,10 +119,10 @@ func (b *Book) draw(kind EntryKind, amount int64, reason string) (Entry, error) 
 		blockers = append(blockers, Blocker{Code: InsufficientCredits, CreditsNeeded: &amount, CreditsAvailable: &available,
 			Message: fmt.Sprintf("This needs %d credits and the account has %d. Add credits, upgrade, or wait for the refill.", amount, available)})
 	}
-	if c.Cap != nil {
+	if c.SpendingCap != nil {
 		if left := c.underCap(); amount > left {
 			blockers = append(blockers, Blocker{Code: SpendingCapReached, CreditsNeeded: &amount, CreditsAvailable: &left,
-				Message: fmt.Sprintf("This needs %d credits, and the cap of %d leaves %d in this cycle. Raise the cap or wait for the next cycle.", amount, *c.Cap, left)})
+				Message: fmt.Sprintf("This needs %d credits, and the cap of %d leaves %d in this cycle. Raise the cap or wait for the next cycle.", amount, *c.SpendingCap, left)})
 		}
 	}
 	if blockers != nil {

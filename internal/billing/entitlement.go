@@ -19,11 +19,11 @@ type Denial string
 
 // The reasons for a denial.
 const (
-	UnknownFeature Denial = "unknown_feature"
-	NotSubscribed  Denial = "no_subscription"
-	NotInPlan      Denial = "not_in_plan"
-	LimitExceeded  Denial = "limit_exceeded"
-	ItemNotListed  Denial = "item_not_included"
+	UnknownFeature  Denial = "unknown_feature"
+	NotSubscribed   Denial = "no_subscription"
+	NotInPlan       Denial = "not_in_plan"
+	LimitExceeded   Denial = "limit_exceeded"
+	ItemNotIncluded Denial = "item_not_included"
 )
 
 // Entitlement is the answer to a Need.
@@ -92,7 +92,7 @@ func (n Need) deniedBy(feature catalog.Feature) Denial {
 			return ""
 		}
 		if n.Item != "" {
-			return ItemNotListed
+			return ItemNotIncluded
 		}
 	}
 	return NotInPlan

@@ -16,8 +16,8 @@ const ErasedPrefix = "del_"
 
 // Suspension is a deletion that can still be undone.
 type Suspension struct {
-	EraseAt time.Time `json:"erase_at"`
-	Resume  bool      `json:"resume,omitempty"` // the suspension, not the customer, stopped the renewals
+	DeleteAt time.Time `json:"delete_at"`
+	Resume   bool      `json:"resume,omitempty"` // the suspension, not the customer, stopped the renewals
 }
 
 // Hidden reports whether the account is suspended or erased.
@@ -41,7 +41,7 @@ func (b *Book) Suspend(actor Actor) error {
 		return err
 	}
 	b.dropWaiting(Void)
-	b.Suspension = &Suspension{EraseAt: b.now.Add(suspensionLifetime)}
+	b.Suspension = &Suspension{DeleteAt: b.now.Add(suspensionLifetime)}
 	switch s := b.Subscription; {
 	case s == nil || s.CancelAtPeriodEnd || s.Ends().IsZero() && s.Unpaid == nil || s.Free() && s.Scheduled == nil && s.Move == nil:
 	case s.Unpaid != nil:
@@ -50,7 +50,7 @@ func (b *Book) Suspend(actor Actor) error {
 		s.CancelAtPeriodEnd, b.Suspension.Resume = true, true
 		b.announce(SubscriptionCanceling, nil)
 	}
-	b.emit(AccountSuspended, facts{"erase_at": b.Suspension.EraseAt})
+	b.emit(AccountSuspended, facts{"delete_at": b.Suspension.DeleteAt})
 	return nil
 }
 
@@ -135,10 +135,10 @@ func (a *Account) Vacating() bool { return !a.ErasedAt.IsZero() && a.ID != a.Kep
 // Vacate gives up the old id.
 func (b *Book) Vacate() { b.ID = b.KeptID() }
 
-// eraseAt waits for a payment that is under way, which must find its account as it was.
-func (a *Account) eraseAt() time.Time {
+// deleteAt waits for a payment that is under way, which must find its account as it was.
+func (a *Account) deleteAt() time.Time {
 	if a.Suspension == nil || a.paying() {
 		return time.Time{}
 	}
-	return a.Suspension.EraseAt
+	return a.Suspension.DeleteAt
 }

@@ -28,9 +28,9 @@ const (
 	SubscriptionEnded     EventType = "subscription.ended"
 	TrialEnding           EventType = "subscription.trial_ending"
 
-	MoveScheduled EventType = "subscription.move_scheduled"
-	MoveApplied   EventType = "subscription.moved"
-	MoveWithdrawn EventType = "subscription.move_dropped"
+	SubscriptionMoveScheduled EventType = "subscription.move_scheduled"
+	SubscriptionMoved         EventType = "subscription.moved"
+	SubscriptionMoveDropped   EventType = "subscription.move_dropped"
 
 	ChangeAwaitingPayment EventType = "change.awaiting_payment"
 	ChangeScheduled       EventType = "change.scheduled"
@@ -81,7 +81,7 @@ var EventTypes = []EventType{
 	OverrideSet, OverrideRemoved, OverrideExpired,
 	SubscriptionStarted, SubscriptionChanged, SubscriptionExtended, SubscriptionRenewed, SubscriptionPastDue,
 	SubscriptionRecovered, SubscriptionCanceling, SubscriptionResumed, SubscriptionEnded, TrialEnding,
-	MoveScheduled, MoveApplied, MoveWithdrawn,
+	SubscriptionMoveScheduled, SubscriptionMoved, SubscriptionMoveDropped,
 	ChangeAwaitingPayment, ChangeScheduled, ChangeApplied, ChangeVoided, ChangeExpired,
 	InvoiceOpened, InvoicePaid, InvoiceVoided, CreditNoteIssued, CreditNoteVoided,
 	PaymentDue, PaymentProcessing, PaymentPaid, PaymentDeclined, PaymentLate, PaymentDuplicated, PaymentMismatched,

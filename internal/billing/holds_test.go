@@ -33,7 +33,9 @@ func (s *story) reverse(spend Entry) func(*Book) error {
 	return func(b *Book) error { _, err := b.Reverse(spend, reversed, ""); return err }
 }
 
-func capAt(limit int64) func(*Book) error { return func(b *Book) error { return b.SetCap(&limit) } }
+func capAt(limit int64) func(*Book) error {
+	return func(b *Book) error { return b.SetSpendingCap(&limit) }
+}
 
 func TestAHoldIsSettledOnceForAtMostItsAmount(t *testing.T) {
 	acme := newStory(t).buys("basic")

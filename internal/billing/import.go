@@ -64,7 +64,7 @@ func (b *Book) Import(p Portable, how Importing) (result ImportResult, err error
 	if result.Linked = how.Link != nil && b.WantsMethod(); result.Linked {
 		b.SaveMethod(*how.Link)
 	}
-	if s := b.Subscription; result.Started == nil && how.Payer == CustomerPays && s.AwaitsCollection() {
+	if s := b.Subscription; result.Started == nil && how.Payer == CustomerPays && s.Collectable() {
 		result.Remarks = append(result.Remarks, StillExternal)
 	}
 	if !b.Effects.Empty() {
@@ -145,7 +145,7 @@ func (b *Book) importSubscription(r Running, how Importing, result *ImportResult
 		return err
 	}
 	held := b.Subscription
-	if held.AwaitsCollection() && held.Terms.Price == r.Price && r.CancelAtPeriodEnd && !held.CancelAtPeriodEnd {
+	if held.Collectable() && held.Terms.Price == r.Price && r.CancelAtPeriodEnd && !held.CancelAtPeriodEnd {
 		// The other system still bills it, so that is where its customer cancels.
 		b.dropScheduled()
 		held.CancelAtPeriodEnd = true
@@ -176,7 +176,7 @@ func (b *Book) importSubscription(r Running, how Importing, result *ImportResult
 	} else if r.Payer == PartnerPays || s.Free() {
 		s.Payer = cmp.Or(r.Payer, CustomerPays) // or nobody but an admin could upgrade from a free price
 	}
-	s.Imported = s.Payer == ExternalPays && !r.StaysExternal
+	s.AwaitsCollection = s.Payer == ExternalPays && !r.StaysExternal
 	s.Tax, s.PaidSince = b.taxOf(b.env, s.Payer).In(b.env.Catalog), b.Serial
 	if at := s.trialEndingAt(); !at.IsZero() && !at.After(b.now) {
 		s.TrialEnding = true // the other system has had its turn to say so
@@ -219,9 +219,9 @@ func (b *Book) importSchedule(r Running) error {
 	return nil
 }
 
-// AwaitsCollection reports whether the subscription was imported and the other system still bills it. s may be nil.
-func (s *Subscription) AwaitsCollection() bool {
-	return s != nil && s.Imported && s.Payer == ExternalPays
+// Collectable reports whether the subscription was imported and the other system still bills it. s may be nil.
+func (s *Subscription) Collectable() bool {
+	return s != nil && s.AwaitsCollection && s.Payer == ExternalPays
 }
 
 // Collect has Regrade collect the renewals of a subscription that is paid outside it, and reports whether there was one.
@@ -230,7 +230,7 @@ func (b *Book) Collect() bool {
 	if s == nil || s.Payer != ExternalPays {
 		return false
 	}
-	s.Payer, s.Imported = CustomerPays, false
+	s.Payer, s.AwaitsCollection = CustomerPays, false
 	if c := s.Scheduled; c != nil && c.Target.Payer == ExternalPays {
 		c.Target.Payer = CustomerPays
 		b.Effects.Changes = append(b.Effects.Changes, *c)

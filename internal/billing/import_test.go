@@ -185,6 +185,6 @@ func TestRowsThatCannotBeAreRefused(t *testing.T) {
 func TestCollectingStartsWithTheNextRenewal(t *testing.T) {
 	row := running("pro", "2025-06-01", "2025-07-01")
 	acme := newcomer(t).imports(row, ImportCreated).card(Paid).on("2025-07-02").invoiced(20000).called().buys("basic", external)
-	expect(acme, "awaiting", acme.state().Subscription.AwaitsCollection(), true)
+	expect(acme, "awaiting", acme.state().Subscription.Collectable(), true)
 	acme.does(func(b *Book) error { b.Collect(); return nil }).called().on("2025-08-01").isOn("basic", Active).called(10000)
 }

@@ -81,10 +81,10 @@ type Invoice struct {
 	TaxNote   string         `json:"tax_note,omitempty"`
 	Credits   int64          `json:"credits,omitempty" doc:"The extra credits that it bought"`
 
-	PaidOutside bool         `json:"paid_outside,omitempty" doc:"An admin marked it paid"`
-	Reference   string       `json:"reference,omitempty" doc:"What that admin gave"`
-	CreditNotes []CreditNote `json:"credit_notes,omitempty"`
-	Lost        money.Amount `json:"amount_lost,omitempty" doc:"In disputes"`
+	PaidExternally bool         `json:"paid_externally,omitempty" doc:"An admin marked it paid"`
+	Reference      string       `json:"reference,omitempty" doc:"What that admin gave"`
+	CreditNotes    []CreditNote `json:"credit_notes,omitempty"`
+	Lost           money.Amount `json:"amount_lost,omitempty" doc:"In disputes"`
 }
 
 // BalanceEntry is one movement of an account's money balance.

@@ -18,21 +18,21 @@ type Move struct {
 	Terms Terms  `json:"terms"`
 }
 
-// MoveState is where a move stands for one account.
-type MoveState string
+// MoveAccountStatus is where a move stands for one account.
+type MoveAccountStatus string
 
-// An account is dropped from a move when it leaves the price first, or the move is called off.
+// An account is dropped from a move when it leaves the price first, or the move is cancelled.
 const (
-	MovePending MoveState = "pending"
-	MoveBlocked MoveState = "blocked"
-	MoveLanded  MoveState = "moved"
-	MoveDropped MoveState = "dropped"
+	MovePending MoveAccountStatus = "pending"
+	MoveBlocked MoveAccountStatus = "blocked"
+	MoveLanded  MoveAccountStatus = "moved"
+	MoveDropped MoveAccountStatus = "dropped"
 )
 
 // MoveRecord is what became of one account in a move.
 type MoveRecord struct {
 	Move    string
-	State   MoveState
+	Status  MoveAccountStatus
 	Blocker *Blocker
 }
 
@@ -84,7 +84,7 @@ func (a *Account) moveBlocker(env Env, move Move) *Blocker {
 	case s.Scheduled != nil && s.Scheduled.Target.Terms.Price != s.Terms.Price:
 		return block(ChangeIsScheduled, "The account is already leaving for %q. Move it again if that is undone.", s.Scheduled.Target.Terms.Price)
 	case s.Move != nil:
-		return block(AlreadyMoving, "The account is in the move %s. Call that off first.", s.Move.ID)
+		return block(AlreadyMoving, "The account is in the move %s. Cancel that first.", s.Move.ID)
 	case to.Plan != s.Terms.Plan && (plan == nil || !plan.OpenTo(a.ID)):
 		return block(PlanNotAvailable, "The plan %q is exclusive to other accounts. Add this one to it first.", to.Plan)
 	case to.Plan != s.Terms.Plan && s.Payer == PartnerPays && !slices.Contains(env.Partner.Plans, to.Plan):
@@ -118,7 +118,7 @@ func (b *Book) ScheduleMove(move Move) {
 		return
 	}
 	b.Subscription.Move = &move
-	b.recordMove(&move, MovePending, MoveScheduled)
+	b.recordMove(&move, MovePending, SubscriptionMoveScheduled)
 	// A link from a free price could outlast the period until now, when the next one may be billed.
 	if w, end := b.Waiting, b.Subscription.Period.End; w != nil && end.Before(w.Payment.ExpiresAt) {
 		w.Payment.ExpiresAt = end
@@ -129,7 +129,7 @@ func (b *Book) ScheduleMove(move Move) {
 // DropMove takes the account out of a move that has not landed.
 func (b *Book) DropMove(id string) {
 	if s := b.Subscription; s != nil && s.Move != nil && s.Move.ID == id {
-		b.recordMove(s.Move, MoveDropped, MoveWithdrawn)
+		b.recordMove(s.Move, MoveDropped, SubscriptionMoveDropped)
 		s.Move = nil
 	}
 }
@@ -139,16 +139,16 @@ func (b *Book) settleMove(old *Subscription, landed bool) {
 	switch {
 	case old == nil || old.Move == nil || b.Subscription != nil && b.Subscription.Move != nil:
 	case landed:
-		b.recordMove(old.Move, MoveLanded, MoveApplied)
+		b.recordMove(old.Move, MoveLanded, SubscriptionMoved)
 		b.announce(SubscriptionChanged, facts{"move": old.Move.ID, "previous": old.outline()})
 	default:
-		b.recordMove(old.Move, MoveDropped, MoveWithdrawn)
+		b.recordMove(old.Move, MoveDropped, SubscriptionMoveDropped)
 	}
 }
 
-func (b *Book) recordMove(move *Move, state MoveState, kind EventType) {
+func (b *Book) recordMove(move *Move, status MoveAccountStatus, kind EventType) {
 	b.Revision++
-	b.Effects.Moves = append(b.Effects.Moves, MoveRecord{Move: move.ID, State: state})
+	b.Effects.Moves = append(b.Effects.Moves, MoveRecord{Move: move.ID, Status: status})
 	b.emit(kind, facts{"move": move.ID, "price": move.Terms.Price, "amount": move.Terms.Amount})
 }
 

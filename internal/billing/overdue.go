@@ -33,7 +33,7 @@ func (b *Book) MarkPaid(stored Invoice, reference string) (Invoice, error) {
 		return Invoice{}, refuse(paymentUnderWay)
 	}
 	b.endPayment(&u.Payment, PaymentIsVoid)
-	u.Invoice.PaidOutside, u.Invoice.Reference = true, reference
+	u.Invoice.PaidExternally, u.Invoice.Reference = true, reference
 	b.renewalPaid()
 	return u.Invoice, nil
 }

@@ -25,18 +25,18 @@ type Pack struct {
 // checkPacks keeps buying credits a change of its own, which leaves the subscription as it is.
 func (r Request) checkPacks() error {
 	switch {
-	case r.CreditPacks < 0 || r.CreditPacks > maxPacks:
-		return fault.BadField("credit_packs", "must be from 1 to %d", maxPacks)
-	case r.CreditPacks > 0 && r.Ask != Ask{CreditPacks: r.CreditPacks}:
-		return fault.BadField("credit_packs", "cannot go with price, seats, coupon, when, trial or extend; make them two requests")
+	case r.ExtraCreditPacks < 0 || r.ExtraCreditPacks > maxPacks:
+		return fault.BadField("extra_credit_packs", "must be from 1 to %d", maxPacks)
+	case r.ExtraCreditPacks > 0 && r.Ask != Ask{ExtraCreditPacks: r.ExtraCreditPacks}:
+		return fault.BadField("extra_credit_packs", "cannot go with price, seats, coupon, when, trial or extend; make them two requests")
 	}
 	return nil
 }
 
 // choosePack settles which credits, if any, come with the change.
 func (d *decision) choosePack() (err error) {
-	field := "credit_packs"
-	if d.Request.CreditPacks > 0 {
+	field := "extra_credit_packs"
+	if d.Request.ExtraCreditPacks > 0 {
 		err = d.buyPacks()
 	} else if d.Request.CreditPackage != "" {
 		field, err = "credit_package", d.bundlePackage()
@@ -52,7 +52,7 @@ func (d *decision) choosePack() (err error) {
 
 // buyPacks sells at today's amount: packs are a new purchase, whatever terms the subscription was bought on.
 func (d *decision) buyPacks() error {
-	packs, pack, each := int64(d.Request.CreditPacks), d.env.Catalog.PlanCredits(d.offer.Plan.ID), d.offer.Price.ExtraCreditsAmount
+	packs, pack, each := int64(d.Request.ExtraCreditPacks), d.env.Catalog.PlanCredits(d.offer.Plan.ID), d.offer.Price.ExtraCreditsAmount
 	switch {
 	case pack == nil || each == nil || !d.offer.Plan.ExtraCreditsEnabled:
 		d.blockf(PacksNotAvailable, "%q sells no extra credits. Change to a price that does.", d.offer.Price.ID)

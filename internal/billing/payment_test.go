@@ -92,11 +92,11 @@ func overtaken(t *testing.T, notice Outcome) *story {
 	acme.save(b)
 	b = acme.open()
 	payment, _ := acme.records(call.Payment)
-	b.Settle(payment, nil, call.Key, payment.Attempt(call.Key).Reports(notice))
+	b.Settle(payment, nil, call.ID, payment.Attempt(call.ID).Reports(notice))
 	acme.save(b)
 	b = acme.open()
 	payment, invoice := acme.records(call.Payment)
-	b.Answer(call, payment, invoice, new(payment.Attempt(call.Key).Reports(Paid)))
+	b.Answer(call, payment, invoice, new(payment.Attempt(call.ID).Reports(Paid)))
 	acme.save(b)
 	return acme.sweeps()
 }

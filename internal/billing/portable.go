@@ -103,7 +103,7 @@ func (a *Account) Export(c *catalog.Catalog, now time.Time) Portable {
 		return p
 	}
 	p.Running = Running{Price: s.Terms.Price, Seats: s.Seats, Status: s.Status, Payer: s.Payer, CancelAtPeriodEnd: s.CancelAtPeriodEnd,
-		StaysExternal: s.Payer == ExternalPays && !s.Imported, Start: s.Period.Start, End: s.Ends(), Anchor: s.Anchor,
+		StaysExternal: s.Payer == ExternalPays && !s.AwaitsCollection, Start: s.Period.Start, End: s.Ends(), Anchor: s.Anchor,
 		Amount: &s.Value, BaseAmount: &s.Terms.Amount, IncludedSeats: &s.Terms.IncludedSeats, SeatAmount: s.Terms.SeatAmount}
 	if s.Unpaid != nil {
 		p.Running.Status = PastDue

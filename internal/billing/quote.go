@@ -100,10 +100,10 @@ func (d *decision) aim() error {
 	if r.ForPartner && d.account.Partner == "" {
 		return fault.BadField("payment", "cannot be a partner's, since the account has none")
 	}
-	if s == nil && r.CreditPacks > 0 {
+	if s == nil && r.ExtraCreditPacks > 0 {
 		return refuse(Blocker{Code: PacksNotAvailable, Message: "Extra credits go with a subscription. Buy a price that sells them first."})
 	}
-	if r.Price == "" && (s == nil || r.Seats == nil && !r.Extend && r.CreditPacks == 0) {
+	if r.Price == "" && (s == nil || r.Seats == nil && !r.Extend && r.ExtraCreditPacks == 0) {
 		return fault.BadField("price", "is required, unless the request changes the seats of a subscription, extends it or buys credits for it")
 	}
 	var known bool
@@ -127,7 +127,7 @@ func (d *decision) aim() error {
 	} else if override := d.account.Overrides.Seats; override != nil && t.Seats <= override.Limit {
 		t.Seats = 0 // the deal covers those in use
 	}
-	if r.IncludedSeats {
+	if r.NoFurtherSeats {
 		t.Seats = 0
 	} else if r.Seats != nil {
 		t.Seats = *r.Seats

@@ -68,7 +68,7 @@ func (a *Attempt) refundable() money.Amount {
 
 func (b *Book) refund(p *Payment, a *Attempt, id string, amount money.Amount) {
 	a.Refunds = append(a.Refunds, Refund{ID: id, Amount: amount, Status: RefundIsPending, CreatedAt: b.now})
-	b.Calls = append(b.Calls, Call{Key: id, Payment: p.ID, Refunds: a.ID, At: b.now})
+	b.Calls = append(b.Calls, Call{ID: id, Payment: p.ID, RefundOf: a.ID, At: b.now})
 	b.recordPayment(p)
 }
 

@@ -95,7 +95,7 @@ func TestALostDisputeLeavesOtherTermsTheirValue(t *testing.T) {
 func TestALostDisputeTakesBackWhatIsLeftOfExtraCredits(t *testing.T) {
 	acme := newStory(t, `plans: [{id: lab, name: Lab, credit_package: basic, extra_credits_enabled: true,
   prices: [{id: lab, currency: USD, amount: 1000, interval_months: 1, extra_credits_amount: 500}]}]`)
-	acme.buys("lab").buys("", func(r *Request) { r.CreditPacks = 2 }).spends(130).hasCredits(170)
+	acme.buys("lab").buys("", func(r *Request) { r.ExtraCreditPacks = 2 }).spends(130).hasCredits(170)
 	acme.hears(1, dispute(1000, DisputeIsLost)).isOn("lab", Active).hasCredits(0)
 }
 
@@ -140,7 +140,7 @@ func TestTheProvidersTotalEqualsTheBooks(t *testing.T) {
 				for _, inv := range acme.invoices {
 					switch {
 					case inv.Currency != currency:
-					case inv.Status == InvoiceIsPaid && inv.PaidOutside:
+					case inv.Status == InvoiceIsPaid && inv.PaidExternally:
 						books += inv.Total - inv.AmountDue - inv.Refunded()
 					case inv.Status == InvoiceIsPaid:
 						books += inv.Total - inv.Refunded() - inv.Lost

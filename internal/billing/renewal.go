@@ -46,7 +46,7 @@ func (b *Book) endPeriod() {
 		b.announce(SubscriptionRenewed, facts{"prepaid": true})
 		return
 	}
-	if old.Move != nil && b.env.MoveCalledOff {
+	if old.Move != nil && b.env.MoveCanceled {
 		b.DropMove(old.Move.ID)
 	}
 	next := old.renewed(b.Members)

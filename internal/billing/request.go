@@ -49,18 +49,18 @@ type Ask struct {
 	Trial  bool   `json:"trial,omitempty"`
 	Extend bool   `json:"extend,omitempty"`
 
-	CreditPacks int `json:"credit_packs,omitempty"` // of extra credits, in place of all the above
+	ExtraCreditPacks int `json:"extra_credit_packs,omitempty"` // of extra credits, in place of all the above
 }
 
 // Options bend the rules to an API that promises something else.
 type Options struct {
-	ByPlan        bool                    `json:"by_plan,omitempty"`        // Price may also be a plan's id or UUID
-	IncludedSeats bool                    `json:"included_seats,omitempty"` // buy no further seats
-	Downgrade     catalog.DowngradePolicy `json:"downgrade,omitempty"`      // in place of the catalog's policy
-	NoLowerPlan   bool                    `json:"no_lower_plan,omitempty"`  // even when nothing paid is running
-	ForPartner    bool                    `json:"for_partner,omitempty"`    // an admin's change that the account's partner pays for
-	NoSamePrice   bool                    `json:"no_same_price,omitempty"`
-	CreditPackage string                  `json:"credit_package,omitempty"` // granted with the change, once a period
+	ByPlan         bool                    `json:"by_plan,omitempty"`          // Price may also be a plan's id or UUID
+	NoFurtherSeats bool                    `json:"no_further_seats,omitempty"` // than the price includes
+	Downgrade      catalog.DowngradePolicy `json:"downgrade,omitempty"`        // in place of the catalog's policy
+	NoLowerPlan    bool                    `json:"no_lower_plan,omitempty"`    // even when nothing paid is running
+	ForPartner     bool                    `json:"for_partner,omitempty"`      // an admin's change that the account's partner pays for
+	NoSamePrice    bool                    `json:"no_same_price,omitempty"`
+	CreditPackage  string                  `json:"credit_package,omitempty"` // granted with the change, once a period
 }
 
 // Request asks for a quote or a change.

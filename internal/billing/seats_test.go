@@ -50,7 +50,7 @@ func TestEntitlementsSayWhyNot(t *testing.T) {
 		{"pro", Need{Feature: "sso"}, ""}, {"free", Need{Feature: "sso"}, NotInPlan}, {"basic", Need{Feature: "sso"}, NotInPlan},
 		{"pro", Need{Feature: "projects", Quantity: 50}, ""}, {"pro", Need{Feature: "projects", Quantity: 51}, LimitExceeded},
 		{"team", Need{Feature: "projects", Quantity: 1 << 50}, ""},
-		{"pro", Need{Feature: "regions", Item: "eu"}, ""}, {"pro", Need{Feature: "regions", Item: "ap"}, ItemNotListed},
+		{"pro", Need{Feature: "regions", Item: "eu"}, ""}, {"pro", Need{Feature: "regions", Item: "ap"}, ItemNotIncluded},
 		{"pro", Need{Feature: "regions"}, ""}, {"free", Need{Feature: "regions"}, NotInPlan},
 		{"pro", Need{Feature: "typo"}, UnknownFeature}, {"", Need{Feature: "sso"}, NotSubscribed},
 	} {

@@ -122,7 +122,7 @@ func (b *Book) received(p *Payment, a *Attempt, r Report) {
 		b.failed(p, a, Report{Outcome: Declined, Reason: string(Mismatched)})
 		a.Surplus, a.Currency, a.Amount = Mismatched, r.Currency, r.Amount
 	} else if a.Reason = ""; second {
-		a.Surplus = Second
+		a.Surplus = Duplicated
 	} else if !p.open() {
 		a.Surplus = Late
 	}
@@ -142,7 +142,7 @@ func (b *Book) received(p *Payment, a *Attempt, r Report) {
 	}
 }
 
-var surplusEvents = map[Surplus]EventType{Late: PaymentLate, Second: PaymentDuplicated, Mismatched: PaymentMismatched}
+var surplusEvents = map[Surplus]EventType{Late: PaymentLate, Duplicated: PaymentDuplicated, Mismatched: PaymentMismatched}
 
 // paid applies what an open payment was for.
 func (b *Book) paid(p *Payment) {

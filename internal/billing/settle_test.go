@@ -95,14 +95,14 @@ func TestAnOrderIsStoredBeforeItIsCaptured(t *testing.T) {
 	acme.save(b)
 	for range 2 { // two requests shared the call
 		payment, _ := acme.records(call.Payment)
-		report := payment.Attempt(call.Key).Reports(Approved)
+		report := payment.Attempt(call.ID).Reports(Approved)
 		report.Session = "order_1"
 		b = acme.open()
 		b.Answer(call, payment, nil, &report)
 		acme.save(b)
 	}
 	next, _ := acme.open().DueCall(false)
-	expect(acme, "the next call", []any{next.Key, next.Approved, acme.payments[call.Payment].Attempts[0].Session}, []any{call.Key, true, "order_1"})
+	expect(acme, "the next call", []any{next.ID, next.Approved, acme.payments[call.Payment].Attempts[0].Session}, []any{call.ID, true, "order_1"})
 	acme.sweeps().isOn("pro", Active).raised(PaymentProcessing, 0)
 }
 

@@ -27,7 +27,7 @@ func (inv *Invoice) Standing(settled bool) Standing {
 	switch {
 	case inv.Status == InvoiceIsOpen:
 		return StandsOpen
-	case inv.PaidOutside:
+	case inv.PaidExternally:
 		return StandsSettled
 	case inv.Payment != "":
 		return StandsCharged
@@ -51,7 +51,7 @@ type Statement struct {
 type StatementLine struct {
 	Invoice     string         `json:"invoice"`
 	Number      string         `json:"number"`
-	IssuedAt    time.Time      `json:"issued_at"`
+	CreatedAt   time.Time      `json:"created_at"`
 	Account     string         `json:"account" doc:"The id by which the operator knows it"`
 	ExternalID  string         `json:"external_id" doc:"The partner's own id for it; empty once it has been deleted"`
 	Description string         `json:"description"`

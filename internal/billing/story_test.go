@@ -224,7 +224,7 @@ func (s *story) makeCalls(b *Book) *Book {
 		attempt := payment.Attempt(call.Attempt())
 		made, report := madeCall{call, attempt.Amount}, attempt.Reports(Outcome(cmp.Or(attempt.Token, string(Paid))))
 		if call.IsRefund() {
-			refund := *attempt.Refund(call.Key)
+			refund := *attempt.Refund(call.ID)
 			refund.Status, refund.Reference = s.refunds, "re_"+refund.ID
 			made.Amount, report.Refunds = -refund.Amount, []Refund{refund}
 		}

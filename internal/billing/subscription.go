@@ -89,8 +89,8 @@ type Subscription struct {
 	Status Status `json:"status"`
 	Payer  Payer  `json:"payer"`
 	Change string `json:"change,omitempty"` // the change that brought this price; "" on the default price
-	// Imported says that it is external only until the operator has Regrade collect it.
-	Imported bool `json:"imported,omitempty"`
+	// AwaitsCollection says that it was imported, and is external only until the operator has Regrade collect it.
+	AwaitsCollection bool `json:"awaits_collection,omitempty"`
 
 	Anchor     time.Time       `json:"anchor"`
 	Period     calendar.Period `json:"period"`
@@ -168,7 +168,7 @@ func (s *Subscription) after(c *Change, now time.Time) *Subscription {
 		next.Value, next.Extensions, next.Tax, next.Deductions = c.Value, c.Extensions, c.Tax, nil
 	case restarts, tries:
 		next = Subscription{Terms: next.Terms, Discount: next.Discount, Scheduled: next.Scheduled, Move: next.Move, Seats: next.Seats, Status: Active,
-			Value: c.Value, Tax: c.Tax, PaidSince: next.PaidSince, Imported: next.Imported}
+			Value: c.Value, Tax: c.Tax, PaidSince: next.PaidSince, AwaitsCollection: next.AwaitsCollection}
 		next.take(c)
 		next.Change = c.ID
 		if next.startPeriod(now); c.Effect == tries {
@@ -230,7 +230,7 @@ func (s *Subscription) renewed(members int) *Subscription {
 	if start.IsZero() || s.CancelAtPeriodEnd || s.Scheduled == nil && s.Terms.Billing == catalog.OneTime {
 		return nil
 	}
-	next := Subscription{Terms: s.Terms, Seats: s.Seats, Status: Active, Payer: s.Payer, Change: s.Change, Imported: s.Imported, Anchor: s.Anchor, Discount: s.Discount}
+	next := Subscription{Terms: s.Terms, Seats: s.Seats, Status: Active, Payer: s.Payer, Change: s.Change, AwaitsCollection: s.AwaitsCollection, Anchor: s.Anchor, Discount: s.Discount}
 	if s.Scheduled != nil {
 		next.take(s.Scheduled)
 	}

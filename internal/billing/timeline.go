@@ -48,7 +48,7 @@ func (a *Account) nextStep() (due time.Time, step func(*Book)) {
 		}
 	}
 	s, w := a.Subscription, a.Waiting
-	consider(a.eraseAt(), (*Book).erase)
+	consider(a.deleteAt(), (*Book).erase)
 	consider(s.trialEndingAt(), (*Book).announceTrialEnding)
 	if w != nil && !w.Payment.processing() {
 		consider(w.Payment.ExpiresAt, (*Book).expireWaiting)

@@ -27,7 +27,7 @@ type View struct {
 }
 
 func viewOf(a *billing.Account, c *catalog.Catalog) View {
-	return View{Account: a, Included: a.Features(c), Unlimited: a.UnlimitedCredits(c), RefillsAt: a.NextRefill(c), LowBalance: a.LowMark(c), TaxRate: a.Tax.In(c)}
+	return View{Account: a, Included: a.Features(c), Unlimited: a.UnlimitedCredits(c), RefillsAt: a.NextRefill(c), LowBalance: a.LowBalance(c), TaxRate: a.Tax.In(c)}
 }
 
 func (w *writing) view() View {

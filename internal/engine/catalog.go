@@ -21,8 +21,8 @@ type Touched struct {
 
 // Applied is what applying a catalog file did, or in a dry run would do.
 type Applied struct {
-	DryRun  bool      `json:"dry_run"`
-	Changes []Touched `json:"changes"`
+	DryRun      bool      `json:"dry_run"`
+	Differences []Touched `json:"differences"`
 }
 
 // Catalog is the whole catalog, coupon codes included. Do not modify it.
@@ -56,13 +56,8 @@ type Applying struct {
 }
 
 // ApplyCatalog applies a YAML or JSON file, all of it or none.
-func (e *Engine) ApplyCatalog(ctx context.Context, c Caller, data []byte, prune, dryRun bool) (Applied, error) {
-	applied, err := e.ApplyCatalogAs(ctx, c, data, Applying{Prune: prune, DryRun: dryRun})
-	return applied.Value, err
-}
-
-// ApplyCatalogAs is ApplyCatalog with a precondition, and also gives the version that the catalog then has.
-func (e *Engine) ApplyCatalogAs(ctx context.Context, c Caller, data []byte, how Applying) (Versioned[Applied], error) {
+// It also gives the version that the catalog then has.
+func (e *Engine) ApplyCatalog(ctx context.Context, c Caller, data []byte, how Applying) (Versioned[Applied], error) {
 	e.uploading.Lock() // reading a large YAML file takes a hundred times its size in memory
 	defer e.uploading.Unlock()
 	var file catalog.File
@@ -87,7 +82,7 @@ func (e *Engine) ApplyCatalogAs(ctx context.Context, c Caller, data []byte, how 
 			return result, err
 		}
 		result.Value.DryRun = how.DryRun
-		result.Value.Changes, err = countTouched(ctx, s.Reader, next, differences)
+		result.Value.Differences, err = countTouched(ctx, s.Reader, next, differences)
 		return result, err
 	})
 }
@@ -97,7 +92,7 @@ func (e *Engine) saveCatalog(s *sharing, next *catalog.Catalog, differences []ca
 		return
 	}
 	tag := s.SaveCatalog(next)
-	s.emit(CatalogUpdated, map[string]any{"changes": differences})
+	s.emit(CatalogUpdated, map[string]any{"differences": differences})
 	e.publish(s.Tx, func(known *shared) { known.catalog, known.CatalogTag = next, tag })
 }
 

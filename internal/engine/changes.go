@@ -51,7 +51,7 @@ func (w *writing) changed(change billing.Change) Changed {
 
 func (r ChangeRequest) check() error {
 	if r.Quote != "" && r.Ask != (billing.Ask{}) {
-		return fault.BadField("quote", "already says what to change, so it cannot go with price, seats, coupon, when, trial, extend or credit_packs")
+		return fault.BadField("quote", "already says what to change, so it cannot go with price, seats, coupon, when, trial, extend or extra_credit_packs")
 	}
 	if r.Seats != nil && (*r.Seats < 0 || *r.Seats > catalog.MaxSeats) {
 		return fault.BadField("seats", "must be from 0 to %d", catalog.MaxSeats)

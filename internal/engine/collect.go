@@ -67,14 +67,14 @@ func (e *Engine) collectAll(ctx context.Context, c Caller, dryRun bool) (Collect
 	var mu sync.Mutex
 	done, writers := Collection{DryRun: dryRun}, e.background()
 	err := e.store.EachAccount(ctx, func(a *billing.Account) error {
-		if !a.Subscription.AwaitsCollection() {
+		if !a.Subscription.Collectable() {
 			return nil
 		}
 		writers.Go(func() error {
 			// What fell due while the other system was billing is caught up first, and so is not charged.
 			switched, err := write(ctx, e, c, a.ID, operation[*billing.Account]{external: a.ID, suspended: true,
 				run: func(_ context.Context, w *writing) (*billing.Account, error) {
-					if !w.Subscription.AwaitsCollection() || !dryRun && !w.Collect() {
+					if !w.Subscription.Collectable() || !dryRun && !w.Collect() {
 						return nil, nil
 					}
 					return w.Account, nil

@@ -69,20 +69,20 @@ func (e *Engine) Grant(ctx context.Context, c Caller, account string, amount int
 
 // CreditSettings is an edit of an account's cap and low mark. Only what is named changes, and nil removes it.
 type CreditSettings struct {
-	SetsCap     bool   `json:"sets_spending_cap,omitempty"`
-	Cap         *int64 `json:"spending_cap,omitempty"`
-	SetsLowMark bool   `json:"sets_low_balance,omitempty"`
-	LowMark     *int64 `json:"low_balance,omitempty"`
+	SetsSpendingCap bool   `json:"sets_spending_cap,omitempty"`
+	SpendingCap     *int64 `json:"spending_cap,omitempty"`
+	SetsLowBalance  bool   `json:"sets_low_balance,omitempty"`
+	LowBalance      *int64 `json:"low_balance,omitempty"`
 }
 
 // SetCreditSettings edits an account's spending cap and low mark.
 func (e *Engine) SetCreditSettings(ctx context.Context, c Caller, account string, s CreditSettings) (View, error) {
 	return manage(ctx, e, c, account, editing("credit settings", s, func(w *writing) (err error) {
-		if s.SetsCap {
-			err = w.SetCap(s.Cap)
+		if s.SetsSpendingCap {
+			err = w.SetSpendingCap(s.SpendingCap)
 		}
-		if s.SetsLowMark && err == nil {
-			err = w.SetLowMark(s.LowMark)
+		if s.SetsLowBalance && err == nil {
+			err = w.SetLowBalance(s.LowBalance)
 		}
 		return err
 	}))
@@ -90,7 +90,7 @@ func (e *Engine) SetCreditSettings(ctx context.Context, c Caller, account string
 
 // SetSpendingCap limits what an account may spend in a refill cycle, or with nil lifts the limit.
 func (e *Engine) SetSpendingCap(ctx context.Context, c Caller, account string, limit *int64) error {
-	_, err := e.SetCreditSettings(ctx, c, account, CreditSettings{SetsCap: true, Cap: limit})
+	_, err := e.SetCreditSettings(ctx, c, account, CreditSettings{SetsSpendingCap: true, SpendingCap: limit})
 	return err
 }
 

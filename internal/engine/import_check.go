@@ -67,7 +67,7 @@ func (run *importing) admit(ctx context.Context, r *importer.Record, faults []fa
 		return false, nil
 	case r.Ended:
 		a, err := run.e.store.Account(ctx, r.Account)
-		if err == nil && a.Subscription.AwaitsCollection() && a.Subscription.Renews() {
+		if err == nil && a.Subscription.Collectable() && a.Subscription.Renews() {
 			run.skip(r, endedThere)
 		} else if err == nil || errors.Is(err, store.ErrNotFound) {
 			run.skip(r, notRunning)

@@ -14,7 +14,7 @@ plans: [{id: euro, name: Euro, prices: [{id: euro, currency: EUR, amount: 900, i
 func TestAMethodIsSavedForTheCurrencyThatTheAccountIsOffered(t *testing.T) {
 	onBoth(t, func(t *testing.T, n *node) {
 		ctx := t.Context()
-		n.must(n.ApplyCatalog(ctx, admin, []byte(onlyEuros), true, false))
+		n.must(n.ApplyCatalog(ctx, admin, []byte(onlyEuros), Applying{Prune: true}))
 		n.must(n.PutAccount(ctx, admin, "new", billing.Profile{}))
 		for account, want := range map[string]string{"acme": "USD", "new": "EUR"} {
 			link, err := n.MethodLink(ctx, admin, account, MethodLinkRequest{})

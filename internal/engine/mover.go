@@ -18,7 +18,7 @@ func (e *Engine) runMoves(ctx context.Context) error {
 	moves, err := e.store.Moves(ctx, true, store.Range{Limit: 100})
 	for _, move := range slices.Backward(moves.Items) {
 		var cause error
-		for cause == nil && (move.Phase == store.Scheduling || move.Phase == store.CallingOff) {
+		for cause == nil && (move.Status == store.Scheduling || move.Status == store.Canceling) {
 			move, cause = e.movePage(ctx, move)
 		}
 		err = errors.Join(err, cause)
@@ -39,14 +39,14 @@ func (e *Engine) movePage(ctx context.Context, move store.Move) (store.Move, err
 		})
 	}
 	var err error
-	if move.Phase == store.Scheduling {
+	if move.Status == store.Scheduling {
 		var page store.Page[*billing.Account]
 		page, err = e.store.Accounts(ctx, store.AccountFilter{Price: move.From.Price}, store.Range{Before: move.Cursor, Limit: sweepPage})
 		for _, a := range page.Items {
 			visit(a.ID)
 		}
 		if next.Cursor, next.Visited = page.Next, move.Visited+len(page.Items); page.Next == 0 {
-			next.Phase = store.Scheduled
+			next.Status = store.Scheduled
 		}
 	} else {
 		var page store.Page[store.MoveAccount]
@@ -55,7 +55,7 @@ func (e *Engine) movePage(ctx context.Context, move store.Move) (store.Move, err
 			visit(a.Account)
 		}
 		if len(page.Items) == 0 {
-			next.Phase = store.CalledOff
+			next.Status = store.Canceled
 		}
 	}
 	if err := errors.Join(err, visits.Wait()); err != nil {
@@ -63,21 +63,21 @@ func (e *Engine) movePage(ctx context.Context, move store.Move) (store.Move, err
 	}
 	return writeShared(ctx, e, Owner(), "", nil, func(ctx context.Context, s *sharing) (store.Move, error) {
 		stored, err := s.Move(ctx, move.ID)
-		if err != nil || stored.Phase != move.Phase || stored.Cursor != move.Cursor {
-			return stored, err // it was called off meanwhile, or another node got further
+		if err != nil || stored.Status != move.Status || stored.Cursor != move.Cursor {
+			return stored, err // it was cancelled meanwhile, or another node got further
 		}
 		s.SaveMove(next)
 		return next, nil
 	})
 }
 
-// visit reads the move in the account's own transaction, so that none is scheduled after it was called off.
+// visit reads the move in the account's own transaction, so that none is scheduled after it was cancelled.
 func (w *writing) visit(ctx context.Context, id string) error {
 	move, err := w.tx.PinMove(ctx, id)
 	if err != nil {
 		return err
 	}
-	if move.CalledOff() {
+	if move.Canceled() {
 		w.DropMove(id)
 		return nil
 	}

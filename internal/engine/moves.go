@@ -14,8 +14,8 @@ import (
 
 // The events of a move as a whole.
 const (
-	MoveStarted   billing.EventType = "move.started"
-	MoveCalledOff billing.EventType = "move.called_off"
+	MoveStarted  billing.EventType = "move.started"
+	MoveCanceled billing.EventType = "move.canceled"
 )
 
 // MoveRequest asks to move a price's subscribers to another price, each at its next renewal.
@@ -38,7 +38,7 @@ func (r MoveRequest) plan(c *catalog.Catalog) (store.Move, error) {
 	return move, billing.CheckMove(from, to)
 }
 
-// maxListed bounds the blocked accounts that a dry run names.
+// maxListed bounds the blocked accounts that a preview names.
 const maxListed = 1000
 
 // MovePreview is what a move would do.
@@ -46,9 +46,9 @@ type MovePreview struct {
 	Moving          int                   `json:"moving"`
 	Blocked         int                   `json:"blocked"`
 	Currency        money.Currency        `json:"currency"`
-	MonthlyBefore   money.Amount          `json:"monthly_revenue_before" doc:"What those who move would pay per month from their next renewal, without the move"`
-	MonthlyAfter    money.Amount          `json:"monthly_revenue_after"`
-	MonthlyChange   money.Amount          `json:"monthly_revenue_change"`
+	MRRBefore       money.Amount          `json:"mrr_before" doc:"What those who move would pay per month from their next renewal, without the move"`
+	MRRAfter        money.Amount          `json:"mrr_after"`
+	MRRChange       money.Amount          `json:"mrr_change"`
 	BlockedBy       map[billing.Cause]int `json:"blocked_by"`
 	BlockedAccounts []store.MoveAccount   `json:"blocked_accounts" doc:"The first 1,000"`
 }
@@ -77,7 +77,7 @@ func (e *Engine) PreviewMove(ctx context.Context, c Caller, request MoveRequest)
 		}
 		preview.BlockedBy[outlook.Blocker.Code]++
 		if preview.Blocked++; preview.Blocked <= maxListed {
-			preview.BlockedAccounts = append(preview.BlockedAccounts, store.MoveAccount{Account: a.ID, State: billing.MoveBlocked, Blocker: outlook.Blocker})
+			preview.BlockedAccounts = append(preview.BlockedAccounts, store.MoveAccount{Account: a.ID, Status: billing.MoveBlocked, Blocker: outlook.Blocker})
 		}
 		return nil
 	}
@@ -87,8 +87,8 @@ func (e *Engine) PreviewMove(ctx context.Context, c Caller, request MoveRequest)
 			err = cmp.Or(err, count(a))
 		}
 		if want.Before = accounts.Next; err != nil || want.Before == 0 {
-			preview.MonthlyBefore, preview.MonthlyAfter = revenue.Monthly(move.From, move.Terms)
-			preview.MonthlyChange = preview.MonthlyAfter - preview.MonthlyBefore
+			preview.MRRBefore, preview.MRRAfter = revenue.Monthly(move.From, move.Terms)
+			preview.MRRChange = preview.MRRAfter - preview.MRRBefore
 			return preview, cmp.Or(ctx.Err(), err)
 		}
 	}
@@ -108,21 +108,21 @@ type MoveProgress struct {
 	From       string    `json:"from"`
 	To         string    `json:"to"`
 	OlderTerms bool      `json:"older_terms"`
-	Status     string    `json:"status" enum:"scheduling,scheduled,done,calling_off,called_off" doc:"It is scheduled once every account has been visited, and done when none is pending"`
+	Status     string    `json:"status" enum:"scheduling,scheduled,done,canceling,canceled" doc:"It is scheduled once every account has been visited, and done when none is pending"`
 	Selected   int       `json:"selected" doc:"The accounts on the price when the move began"`
 	Visited    int       `json:"visited"`
 	Pending    int       `json:"pending" doc:"Waiting for their next renewal"`
 	Moved      int       `json:"moved"`
 	Blocked    int       `json:"blocked"`
-	Dropped    int       `json:"dropped" doc:"They left the price first, or the move was called off"`
+	Dropped    int       `json:"dropped" doc:"They left the price first, or the move was cancelled"`
 	CreatedAt  time.Time `json:"created_at"`
 }
 
 func progressOf(ctx context.Context, r store.Reader, m store.Move) (MoveProgress, error) {
 	n, err := r.MoveCounts(ctx, m.ID)
-	p := MoveProgress{m.ID, m.From.Price, m.Terms.Price, m.OlderTerms, string(m.Phase), max(m.Selected, m.Visited), m.Visited,
+	p := MoveProgress{m.ID, m.From.Price, m.Terms.Price, m.OlderTerms, string(m.Status), max(m.Selected, m.Visited), m.Visited,
 		n[billing.MovePending], n[billing.MoveLanded], n[billing.MoveBlocked], n[billing.MoveDropped], m.CreatedAt}
-	if m.Phase == store.Scheduled && p.Pending == 0 {
+	if m.Status == store.Scheduled && p.Pending == 0 {
 		p.Status = "done"
 	}
 	return p, err
@@ -135,7 +135,7 @@ func (e *Engine) StartMove(ctx context.Context, c Caller, request MoveRequest) (
 		if err != nil {
 			return MoveProgress{}, err
 		}
-		move.ID, move.Phase, move.Key, move.CreatedAt = newID("mov"), store.Scheduling, c.Key, s.now
+		move.ID, move.Status, move.Key, move.CreatedAt = newID("mov"), store.Scheduling, c.Key, s.now
 		if move.Selected, err = s.Subscribers(ctx, request.From); err != nil {
 			return MoveProgress{}, err
 		}
@@ -145,14 +145,14 @@ func (e *Engine) StartMove(ctx context.Context, c Caller, request MoveRequest) (
 	})
 }
 
-// CallOffMove keeps a move from landing on any more accounts, from this moment. Those that have moved stay.
-func (e *Engine) CallOffMove(ctx context.Context, c Caller, id string) error {
-	_, err := writeShared(ctx, e, c, "call off move", id, func(ctx context.Context, s *sharing) (struct{}, error) {
+// CancelMove keeps a move from landing on any more accounts, from this moment. Those that have moved stay.
+func (e *Engine) CancelMove(ctx context.Context, c Caller, id string) error {
+	_, err := writeShared(ctx, e, c, "cancel move", id, func(ctx context.Context, s *sharing) (struct{}, error) {
 		move, err := s.Move(ctx, id)
-		if err == nil && !move.CalledOff() {
-			move.Phase = store.CallingOff
+		if err == nil && !move.Canceled() {
+			move.Status = store.Canceling
 			s.SaveMove(move)
-			s.emit(MoveCalledOff, map[string]any{"move": id})
+			s.emit(MoveCanceled, map[string]any{"move": id})
 		}
 		return struct{}{}, missing(err, "move", id)
 	})
@@ -185,10 +185,10 @@ func (e *Engine) Moves(ctx context.Context, c Caller, want store.Range) (listed 
 	return listed, err
 }
 
-// MoveAccounts lists what became of each account in a move: those in one state, or with "" all.
-func (e *Engine) MoveAccounts(ctx context.Context, c Caller, id string, state billing.MoveState, want store.Range) (store.Page[store.MoveAccount], error) {
+// MoveAccounts lists what became of each account in a move: those in one status, or with "" all.
+func (e *Engine) MoveAccounts(ctx context.Context, c Caller, id string, status billing.MoveAccountStatus, want store.Range) (store.Page[store.MoveAccount], error) {
 	if _, err := e.Move(ctx, c, id); err != nil {
 		return store.Page[store.MoveAccount]{}, err
 	}
-	return e.store.MoveAccounts(ctx, id, state, want)
+	return e.store.MoveAccounts(ctx, id, status, want)
 }

@@ -108,7 +108,7 @@ func onBoth(t *testing.T, test func(t *testing.T, n *node)) {
 		n.start()
 		t.Cleanup(n.stop)
 		n.on("2027-04-01T00:00:00Z")
-		n.must(n.ApplyCatalog(t.Context(), admin, []byte(plans), false, false))
+		n.must(n.ApplyCatalog(t.Context(), admin, []byte(plans), Applying{}))
 		n.must(n.PutAccount(t.Context(), admin, "acme", billing.Profile{}))
 		n.must(n.SaveTestCard(t.Context(), admin, "acme", billing.Paid))
 		test(t, n)

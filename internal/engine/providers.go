@@ -69,7 +69,7 @@ type asking struct {
 // the same call due share one trip to the provider. One that only came across the call
 // gives up after a while, and the answer is then taken in whenever it comes.
 func (e *Engine) ask(ctx context.Context, call asking, patient bool) *billing.Report {
-	answers := e.calls.DoChan(fmt.Sprint(call.Key, call.Approved), func() (any, error) {
+	answers := e.calls.DoChan(fmt.Sprint(call.ID, call.Approved), func() (any, error) {
 		report, err := e.call(ctx, call)
 		if err != nil {
 			e.providerFailures.Add(1)
@@ -111,9 +111,9 @@ func (e *Engine) call(ctx context.Context, call asking) (_ billing.Report, err e
 	if !call.IsRefund() {
 		return provider.Charge(ctx, call.order)
 	}
-	refund, err := provider.Refund(ctx, call.order, *call.order.Refund(call.Key))
+	refund, err := provider.Refund(ctx, call.order, *call.order.Refund(call.ID))
 	report := call.order.Reports(billing.Paid)
-	refund.ID = call.Key
+	refund.ID = call.ID
 	report.Refunds = []billing.Refund{refund}
 	return report, err
 }

@@ -72,7 +72,7 @@ func (e *Engine) Notice(ctx context.Context, provider string, header func(string
 	}
 	attempts, err := gateway.Notice(ctx, pay.Notice{Header: header, Body: body})
 	if errors.Is(err, pay.ErrForged) {
-		return fault.New(fault.Invalid, "bad_signature", "The signature is wrong or too old, or this server has no secret to check it with.")
+		return fault.New(fault.Invalid, "invalid_signature", "The signature is wrong or too old, or this server has no secret to check it with.")
 	} else if err != nil {
 		return e.unreachable(ctx, gateway, err)
 	}

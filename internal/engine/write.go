@@ -134,7 +134,7 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 
 	dueAt, calls := locked.Account.DueAt(), slices.Clone(locked.Account.Calls)
 	known := func(call billing.Call) bool {
-		return slices.ContainsFunc(calls, func(old billing.Call) bool { return old.Key == call.Key })
+		return slices.ContainsFunc(calls, func(old billing.Call) bool { return old.ID == call.ID })
 	}
 	w, err := e.open(ctx, tx, locked, c, now, op.partner || isDue(dueAt, now) || p.call != nil)
 	if err != nil {
@@ -151,7 +151,7 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 	dirty := !slices.Equal(calls, w.Calls) || !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
 
 	call, blocked := op.dueCall(w, p.stage)
-	if blocked && op.yields != nil && p.call == nil && call.Unanswered == 0 && known(call) && op.yields(call.Key) {
+	if blocked && op.yields != nil && p.call == nil && call.Unanswered == 0 && known(call) && op.yields(call.ID) {
 		blocked = false
 	}
 	switch {
@@ -235,7 +235,7 @@ func (e *Engine) open(ctx context.Context, tx *store.Tx, locked *store.Locked, c
 		}
 		if s := locked.Account.Subscription; s != nil && s.Move != nil {
 			move, err := tx.Move(ctx, s.Move.ID)
-			if env.MoveCalledOff = move.CalledOff(); err != nil {
+			if env.MoveCanceled = move.Canceled(); err != nil {
 				return nil, err
 			}
 		}

@@ -60,10 +60,10 @@ func (w *Writer) Entry(account string, e billing.Entry) error {
 
 // Statement writes a whole CSV file of a statement's lines.
 func Statement(to io.Writer, s billing.Statement) error {
-	w := New(to, table.CSV, []string{"invoice", "number", "issued_at", "account", "external_id", "description", "currency", "amount", "status", "settlement"})
+	w := New(to, table.CSV, []string{"invoice", "number", "created_at", "account", "external_id", "description", "currency", "amount", "status", "settlement"})
 	for _, l := range s.Lines {
 		amount := importer.Money{Currency: l.Currency, Amount: l.Amount}
-		if err := w.row(l.Invoice, l.Number, l.IssuedAt, l.Account, l.ExternalID, l.Description, l.Currency, amount, l.Status, l.Settlement); err != nil {
+		if err := w.row(l.Invoice, l.Number, l.CreatedAt, l.Account, l.ExternalID, l.Description, l.Currency, amount, l.Status, l.Settlement); err != nil {
 			return err
 		}
 	}

@@ -17,7 +17,7 @@ import (
 const remembered = 100_000
 
 // ErrTooMany refuses an attempt that is over the limit.
-var ErrTooMany = fault.New(fault.Busy, "too_many_attempts", "There have been too many attempts. Wait a few minutes, then try again.")
+var ErrTooMany = fault.New(fault.Busy, "rate_limited", "There have been too many attempts. Wait a few minutes, then try again.")
 
 // Limiter allows each key a burst of attempts, and then one more at intervals.
 type Limiter struct {

@@ -241,9 +241,9 @@ func (src Source) howPaid() string {
 		return "There was nothing to pay."
 	case src.Payer == billing.ExternalPays:
 		return src.Currency.Format(src.AmountDue) + " is settled directly with the seller."
-	case src.PaidOutside && src.Reference != "":
+	case src.PaidExternally && src.Reference != "":
 		return paid + " directly to the seller, with the reference " + src.Reference + "."
-	case src.PaidOutside:
+	case src.PaidExternally:
 		return paid + " directly to the seller."
 	case src.Provider != "":
 		return paid + " through " + src.Provider + "."

@@ -116,7 +116,7 @@ func (l *life) applyCatalog() {
 	}
 	file, err := json.Marshal(object{"default_price": c.Prices[0].ID, "policy": policy, "plans": plans, "credit_packages": packages, "coupons": coupons})
 	l.must(file, err)
-	l.must(l.engine.ApplyCatalog(l.ctx, admin, file, false, false))
+	l.must(l.engine.ApplyCatalog(l.ctx, admin, file, engine.Applying{}))
 }
 
 func planFile(p *model.Plan, all []*model.Price) object {

@@ -89,7 +89,7 @@ func (l *life) changeRequest(r model.Request) request {
 }
 
 func engineRequest(r model.Request) engine.ChangeRequest {
-	asked := engine.ChangeRequest{Ask: billing.Ask{Price: r.Price, Coupon: r.Coupon, Trial: r.Trial, When: billing.When(r.When), CreditPacks: int(r.Packs)}}
+	asked := engine.ChangeRequest{Ask: billing.Ask{Price: r.Price, Coupon: r.Coupon, Trial: r.Trial, When: billing.When(r.When), ExtraCreditPacks: int(r.Packs)}}
 	if r.Seats > 0 {
 		asked.Seats = &r.Seats
 	}

@@ -36,10 +36,10 @@ type Delivery struct {
 
 // Attempt is one try at a delivery.
 type Attempt struct {
-	At           time.Time `json:"at"`
-	Status       int       `json:"status,omitempty" doc:"Of the receiver's answer"`
-	Error        string    `json:"error,omitempty" doc:"Why there was none"`
-	Milliseconds int64     `json:"duration_ms"`
+	CreatedAt      time.Time `json:"created_at"`
+	ResponseStatus int       `json:"response_status,omitempty" doc:"Of the receiver's answer"`
+	Error          string    `json:"error,omitempty" doc:"Why there was none"`
+	Milliseconds   int64     `json:"duration_ms"`
 }
 
 // DeliveryJob is the job that makes a delivery. It is in the queue named by the webhook's id.

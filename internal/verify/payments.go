@@ -83,7 +83,7 @@ func returnedOf(a *billing.Attempt) (refunded, lost money.Amount) {
 
 func (b *books) checkCollected(inv *billing.Invoice) {
 	collected := inv.Payment != "" || inv.Payer == billing.CustomerPays
-	if inv.Status != billing.InvoiceIsPaid || inv.AmountDue == 0 || inv.PaidOutside || !collected {
+	if inv.Status != billing.InvoiceIsPaid || inv.AmountDue == 0 || inv.PaidExternally || !collected {
 		return
 	}
 	if p := b.payments[inv.Payment]; p == nil || p.Status != billing.PaymentIsPaid || p.Bill.AmountDue != inv.AmountDue || p.Bill.Currency != inv.Currency {

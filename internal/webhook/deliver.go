@@ -49,14 +49,14 @@ func (s *Sender) work(ctx context.Context, job *river.Job[store.DeliveryJob]) er
 		return err
 	}
 
-	attempt, asked := store.Attempt{At: calendar.Instant(time.Now()), Error: "the webhook is disabled"}, time.Duration(0)
+	attempt, asked := store.Attempt{CreatedAt: calendar.Instant(time.Now()), Error: "the webhook is disabled"}, time.Duration(0)
 	if !w.Disabled {
 		attempt, asked = s.post(ctx, w, d.Event)
 	}
-	if errors.Is(ctx.Err(), context.Canceled) && attempt.Status == 0 {
+	if errors.Is(ctx.Err(), context.Canceled) && attempt.ResponseStatus == 0 {
 		return river.JobSnooze(0) // the server is stopping, which is not the receiver's failure
 	}
-	gone := attempt.Status == http.StatusGone
+	gone := attempt.ResponseStatus == http.StatusGone
 	if gone {
 		if err := s.disable(context.WithoutCancel(ctx), w.ID); err != nil {
 			return err
@@ -87,7 +87,7 @@ func (s *Sender) record(ctx context.Context, job store.DeliveryJob, attempt stor
 		d.Attempts = append(d.Attempts[max(0, len(d.Attempts)+1-keptAttempts):], attempt)
 		switch next, again := wait(d.Failures+1, asked); {
 		case !due(d, job):
-		case attempt.Status/100 == 2:
+		case attempt.ResponseStatus/100 == 2:
 			d.Status, d.NextAt = store.DeliverySucceeded, nil
 		case last || !again:
 			d.Status, d.NextAt, d.Failures = store.DeliveryFailed, nil, d.Failures+1
@@ -106,12 +106,12 @@ func (s *Sender) record(ctx context.Context, job store.DeliveryJob, attempt stor
 // post also returns how long the receiver asked to be left alone. Its answer's body is never kept.
 func (s *Sender) post(ctx context.Context, w store.Webhook, event store.Event) (attempt store.Attempt, asked time.Duration) {
 	start := time.Now() // a receiver checks the signature's age by its own clock, so not a sandbox's
-	attempt.At = calendar.Instant(start)
+	attempt.CreatedAt = calendar.Instant(start)
 	request, err := signed(ctx, w.URL, s.secrets(w), event, start)
 	if err == nil {
 		var response *http.Response
 		if response, err = s.client.Do(request); err == nil {
-			attempt.Status, asked = response.StatusCode, retryAfter(response.Header, start)
+			attempt.ResponseStatus, asked = response.StatusCode, retryAfter(response.Header, start)
 			_, _ = io.CopyN(io.Discard, response.Body, 4<<10) // only so that the connection can be used again
 			_ = response.Body.Close()
 		}

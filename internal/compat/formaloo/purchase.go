@@ -44,7 +44,7 @@ func (h handlers) purchase(ctx context.Context, c engine.Caller, in *struct {
 	bought := BusinessPlan{Deal: in.Body.Deal, Coupon: strings.TrimSpace(in.Body.Coupon)}
 	changed, err := h.engine.Change(ctx, c, in.Slug, engine.ChangeRequest{
 		Ask:     billing.Ask{Price: bought.Deal, Coupon: bought.Coupon},
-		Options: billing.Options{IncludedSeats: true, NoLowerPlan: true, NoSamePrice: true},
+		Options: billing.Options{NoFurtherSeats: true, NoLowerPlan: true, NoSamePrice: true},
 		Payment: billing.PayByLink,
 	})
 	if err != nil {

@@ -36,7 +36,7 @@ func (h handlers) link(r *http.Request) (paying, error) {
 	}
 	if c := link.Change; c != nil {
 		show.Outlook = &Outlook{Quote: c.Quote, Name: link.Plan, Terms: c.Target.Terms, Later: c.Quote.Later(), Trial: c.TrialDays > 0,
-			Credits: c.Request.CreditPacks > 0, Taxed: c.Tax.Percent > 0, Paid: p.Status == billing.PaymentIsPaid}
+			Credits: c.Request.ExtraCreditPacks > 0, Taxed: c.Tax.Percent > 0, Paid: p.Status == billing.PaymentIsPaid}
 	}
 	return show, nil
 }

@@ -22,7 +22,7 @@ type happening struct {
 }
 
 // routine events repeat another one, or come with every period. The API's audit trail has them.
-var routine = []billing.EventType{billing.ChangeApplied, billing.MoveApplied, billing.InvoiceOpened, billing.PaymentDue, billing.PaymentPaid,
+var routine = []billing.EventType{billing.ChangeApplied, billing.SubscriptionMoved, billing.InvoiceOpened, billing.PaymentDue, billing.PaymentPaid,
 	billing.CreditsRefilled, billing.CreditsExpired}
 
 // eventFacts is what the timeline reads of an event's data.

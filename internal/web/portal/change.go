@@ -29,7 +29,7 @@ type reviewing struct {
 // choices is the part of a form or a query that says what to change, in one spelling.
 func choices(form page.Form) url.Values {
 	chosen := url.Values{}
-	for _, name := range []string{"price", "seats", "coupon", "credit_packs", "trial", "extend", "revision"} {
+	for _, name := range []string{"price", "seats", "coupon", "extra_credit_packs", "trial", "extend", "revision"} {
 		if value := form.Get(name); value != "" {
 			chosen.Set(name, value)
 		}
@@ -39,10 +39,10 @@ func choices(form page.Form) url.Values {
 
 func readAsk(form *page.Form) billing.Ask {
 	ask := billing.Ask{Price: form.Values.Get("price"), Seats: form.Number("seats"), Coupon: form.Get("coupon"), Trial: form.Values.Has("trial"), Extend: form.Values.Has("extend")}
-	if packs := form.Number("credit_packs"); packs != nil && *packs > 0 {
-		ask.CreditPacks = *packs
+	if packs := form.Number("extra_credit_packs"); packs != nil && *packs > 0 {
+		ask.ExtraCreditPacks = *packs
 	} else if packs != nil {
-		form.Reject("credit_packs", "must be at least 1")
+		form.Reject("extra_credit_packs", "must be at least 1")
 	}
 	return ask
 }
@@ -97,7 +97,7 @@ func (h handlers) quote(r *http.Request, show *reviewing, form *page.Form) error
 	}
 
 	show.Outlook = &checkout.Outlook{Quote: quote, Name: show.PlanName(quote.Plan), Terms: show.Terms,
-		Later: quote.Later(), Trial: ask.Trial, Credits: ask.CreditPacks > 0, Taxed: show.TaxRate.Percent > 0}
+		Later: quote.Later(), Trial: ask.Trial, Credits: ask.ExtraCreditPacks > 0, Taxed: show.TaxRate.Percent > 0}
 	if s := show.Subscription; ask.Price == "" && s.Scheduled != nil {
 		show.Outlook.Terms = s.Scheduled.Target.Terms // which this change leaves standing
 	}
@@ -129,7 +129,7 @@ func (h handlers) confirmChange(w http.ResponseWriter, r *http.Request, v visit)
 		return redirect(w, r, h.engine.PaymentURL(change.Payment))
 	case change.Status != billing.Applied:
 		return redirect(w, r, v.Home)
-	case change.Request.CreditPacks > 0:
+	case change.Request.ExtraCreditPacks > 0:
 		return redirect(w, r, v.Home+"?done=credits")
 	}
 	return redirect(w, r, v.Home+"?done=changed")

@@ -55,8 +55,8 @@ func (h handlers) overview(w http.ResponseWriter, r *http.Request, v visit, fail
 		if s.Unpaid != nil {
 			show.PayRenewal = h.engine.PaymentURL(s.Unpaid.Payment.ID)
 		}
-		if v.Offers(ctx, billing.Ask{CreditPacks: 1}) {
-			show.BuyCredits = v.change("credit_packs", "1")
+		if v.Offers(ctx, billing.Ask{ExtraCreditPacks: 1}) {
+			show.BuyCredits = v.change("extra_credit_packs", "1")
 		}
 		if s.Terms.Billing == catalog.OneTime && v.Offers(ctx, billing.Ask{Extend: true}) {
 			show.Extend = v.change("extend", "1")

@@ -51,7 +51,7 @@ CREATE INDEX settlements_by_partner ON settlements (partner, seq);
 CREATE TABLE moves (
     seq      BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     id       TEXT COLLATE "C" NOT NULL UNIQUE,
-    phase    TEXT    NOT NULL,
+    status   TEXT    NOT NULL,
     document TEXT    NOT NULL
 );
 
@@ -107,11 +107,11 @@ CREATE TABLE move_accounts (
     seq        BIGINT  GENERATED ALWAYS AS IDENTITY PRIMARY KEY,
     account_id TEXT COLLATE "C" NOT NULL,
     move       TEXT COLLATE "C" NOT NULL,
-    state      TEXT    NOT NULL,
+    status     TEXT    NOT NULL,
     blocker    TEXT    NOT NULL,
     UNIQUE (account_id, move)
 );
-CREATE INDEX move_accounts_by_state ON move_accounts (move, state, seq);
+CREATE INDEX move_accounts_by_status ON move_accounts (move, status, seq);
 
 CREATE TABLE changes (
     account_id TEXT COLLATE "C" NOT NULL,

@@ -41,7 +41,7 @@ CREATE INDEX settlements_by_partner ON settlements (partner, seq);
 CREATE TABLE moves (
     seq      INTEGER PRIMARY KEY,
     id       TEXT    NOT NULL UNIQUE,
-    phase    TEXT    NOT NULL,
+    status   TEXT    NOT NULL,
     document TEXT    NOT NULL
 ) STRICT;
 
@@ -97,11 +97,11 @@ CREATE TABLE move_accounts (
     seq        INTEGER PRIMARY KEY,
     account_id TEXT    NOT NULL,
     move       TEXT    NOT NULL,
-    state      TEXT    NOT NULL,
+    status     TEXT    NOT NULL,
     blocker    TEXT    NOT NULL,
     UNIQUE (account_id, move)
 ) STRICT;
-CREATE INDEX move_accounts_by_state ON move_accounts (move, state, seq);
+CREATE INDEX move_accounts_by_status ON move_accounts (move, status, seq);
 
 CREATE TABLE changes (
     account_id TEXT    NOT NULL,
