@@ -6,12 +6,13 @@ import (
 	"reflect"
 
 	"github.com/regrade/regrade/internal/catalog"
+	"github.com/regrade/regrade/internal/document"
 	"github.com/regrade/regrade/internal/engine"
 	"github.com/regrade/regrade/internal/rest"
 )
 
 // MaxCatalog is the size of the largest catalog file.
-const MaxCatalog = 8 << 20
+const MaxCatalog = document.MaxBytes
 
 const catalogTag = "Catalog"
 

@@ -51,6 +51,9 @@ func (c *Catalog) Apply(file File, prune bool, now time.Time) (*Catalog, []Diffe
 	next.Coupons = merge(c.Coupons, file.Coupons, prune, func(c *Coupon) { c.Status = Inactive })
 	next.Plans = merge(c.Plans, c.keepingOldPrices(file.Plans), prune, func(p *Plan) { p.Status = Inactive })
 	next.Tombstones = without(c.Tombstones, byKey(file.Plans))
+	if err := checkFeatures(&next); err != nil {
+		return nil, nil, err
+	}
 	next.index()
 
 	if faults := validate(c, &next, file); len(faults) > 0 {

@@ -22,6 +22,12 @@ const (
 	MaxDays   = 3650
 )
 
+// Bounds on the memory that an edit takes.
+const (
+	maxFaults   = 1000
+	maxFeatures = 250_000 // of all plans together, each of which has its own copy of its package's
+)
+
 // The codes of faults that lie between two things, by which an API can tell
 // which of its caller's fields is the cause.
 const (
@@ -55,6 +61,20 @@ type checker struct {
 	faults    []fault.Field
 }
 
+// checkFeatures comes before the index, which would make the copies.
+func checkFeatures(c *Catalog) error {
+	packages, total := byKey(c.FeaturePackages), 0
+	for _, plan := range c.Plans {
+		if total += len(plan.Features); packages[plan.FeaturePackage] != nil {
+			total += len(packages[plan.FeaturePackage].Features)
+		}
+	}
+	if total > maxFeatures {
+		return fault.BadField("plans", "have more than %d features between them, counting a package's once for each plan that uses it", maxFeatures)
+	}
+	return nil
+}
+
 func validate(old, next *Catalog, file File) []fault.Field {
 	v := &checker{old: old, next: next, seen: map[string]bool{}}
 	v.policy(next.Policy)
@@ -83,7 +103,7 @@ func (v *checker) require(ok bool, path, format string, args ...any) {
 }
 
 func (v *checker) requireAs(code string, ok bool, path, format string, args ...any) {
-	if !ok {
+	if !ok && len(v.faults) < maxFaults {
 		v.faults = append(v.faults, fault.Field{Path: path, Code: code, Message: fmt.Sprintf(format, args...)})
 	}
 }
@@ -213,10 +233,7 @@ func (v *checker) price(at, plan string, p Price) {
 	}
 	v.require(old.Plan.ID == plan, at+"id", "the price %q belongs to the plan %q and cannot move", p.ID, old.Plan.ID)
 	fixed := func(field string, was, is any) {
-		if was != is {
-			v.faults = append(v.faults, fault.Field{Path: at + field, Code: fault.Immutable,
-				Message: fmt.Sprintf("cannot change from %v to %v; add a price with another id instead", was, is)})
-		}
+		v.requireAs(fault.Immutable, was == is, at+field, "cannot change from %v to %v; add a price with another id instead", was, is)
 	}
 	fixed("currency", old.Price.Currency, p.Currency)
 	fixed("billing", old.Price.Billing, p.Billing)

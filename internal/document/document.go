@@ -21,12 +21,6 @@ import (
 	"github.com/regrade/regrade/internal/fault"
 )
 
-// Bounds on a document, aliases expanded.
-const (
-	maxDepth = 32
-	maxNodes = 2_000_000
-)
-
 // Source remembers where a document's fields stood and which could not be read.
 type Source struct {
 	root     *node
@@ -60,8 +54,12 @@ func (s *Source) Explain(err error) error {
 	for _, f := range s.faults {
 		unread[f.Path] = true
 	}
-	fields, lines := append([]fault.Field(nil), s.faults...), s.lines(invalid.Fields)
-	for _, f := range invalid.Fields {
+	var found []fault.Field
+	for _, f := range invalid.Fields[:min(len(invalid.Fields), maxFaults)] {
+		found = append(found, brief(f))
+	}
+	fields, lines := append([]fault.Field(nil), s.faults...), s.lines(found)
+	for _, f := range found {
 		echo := false // a field that could not be read also fails its own checks
 		for path := f.Path; path != ""; path = parent(path) {
 			echo = echo || unread[path]
@@ -69,7 +67,7 @@ func (s *Source) Explain(err error) error {
 				f.Line = lines[path]
 			}
 		}
-		if !echo {
+		if !echo && len(fields) < maxFaults {
 			fields = append(fields, f)
 		}
 	}
@@ -111,7 +109,7 @@ func parse(data []byte) (*node, error) {
 	if trimmed := bytes.TrimSpace(text); len(trimmed) == 0 {
 		return nil, syntaxError(0, "the document is empty")
 	} else if trimmed[0] == '{' || trimmed[0] == '[' {
-		return parseJSON(text)
+		return parseJSON(text, MaxValues)
 	}
 	root, err := parseYAML(text)
 	if err != nil {
@@ -149,8 +147,11 @@ func decodeText(data []byte) ([]byte, error) {
 		data = decoded
 	}
 	data = bytes.TrimPrefix(data, []byte("\ufeff"))
-	data = bytes.ReplaceAll(data, []byte("\r\n"), []byte("\n"))
-	data = bytes.ReplaceAll(data, []byte("\r"), []byte("\n"))
+	for _, end := range []string{"\r\n", "\r"} {
+		if bytes.Contains(data, []byte(end)) { // replacing makes a copy even if there is none
+			data = bytes.ReplaceAll(data, []byte(end), []byte("\n"))
+		}
+	}
 	number := 0
 	for line := range bytes.Lines(data) {
 		number++

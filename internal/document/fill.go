@@ -14,12 +14,9 @@ import (
 	"github.com/regrade/regrade/internal/fault"
 )
 
-// maxFaults keeps the answer to a hopeless document small.
-const maxFaults = 1000
-
 func (s *Source) refuse(path string, n *node, format string, args ...any) {
 	if len(s.faults) < maxFaults {
-		s.faults = append(s.faults, fault.Field{Path: path, Line: n.line, Message: fmt.Sprintf(format, args...)})
+		s.faults = append(s.faults, brief(fault.Field{Path: path, Line: n.line, Message: fmt.Sprintf(format, args...)}))
 	}
 }
 
@@ -55,6 +52,10 @@ func (s *Source) fill(v reflect.Value, n *node, path string) {
 	case kind == reflect.Slice && n.kind == list:
 		v.Set(reflect.MakeSlice(v.Type(), len(n.items), len(n.items)))
 		for i, item := range n.items {
+			if len(s.faults) == maxFaults {
+				v.SetLen(i) // which spares the caller the rest of a hopeless list
+				break
+			}
 			s.fill(v.Index(i), item, fmt.Sprintf("%s[%d]", path, i))
 		}
 	case kind == reflect.Map && n.kind == mapping:

@@ -3,7 +3,6 @@ package document
 import (
 	"bytes"
 	"errors"
-	"fmt"
 	"io"
 	"strings"
 
@@ -13,9 +12,10 @@ import (
 )
 
 // CheckJSON refuses what encoding/json would let through or quietly repair:
-// invalid UTF-8, half a surrogate pair, a NUL, a repeated field, deep nesting.
+// invalid UTF-8, half a surrogate pair, a NUL, a repeated field, deep nesting,
+// and more than MaxBodyValues values.
 func CheckJSON(data []byte) error {
-	_, err := parseJSON(data)
+	_, err := parseJSON(data, MaxBodyValues)
 	return err
 }
 
@@ -24,11 +24,12 @@ type jsonParser struct {
 	data    []byte
 	counted int64 // line is right for this offset
 	line    int
-	nodes   int
+	size    size
+	most    int // values
 }
 
-func parseJSON(data []byte) (*node, error) {
-	p := jsonParser{decoder: jsontext.NewDecoder(bytes.NewBuffer(data)), data: data, line: 1}
+func parseJSON(data []byte, most int) (*node, error) {
+	p := jsonParser{decoder: jsontext.NewDecoder(bytes.NewBuffer(data)), data: data, line: 1, most: most}
 	root, err := p.value()
 	if err != nil {
 		return nil, err
@@ -40,6 +41,12 @@ func parseJSON(data []byte) (*node, error) {
 }
 
 func (p *jsonParser) value() (*node, error) {
+	p.size.values++
+	return p.item()
+}
+
+// item reads a value or a field's name.
+func (p *jsonParser) item() (*node, error) {
 	token, err := p.token()
 	if err != nil {
 		return nil, err
@@ -58,9 +65,16 @@ func (p *jsonParser) value() (*node, error) {
 		}
 	case '[':
 		n.kind = list
-		err = p.members(n, ']')
 	default:
 		n.kind = mapping
+	}
+	p.size.addText(n.text)
+	switch excess := p.size.excess(p.most); {
+	case excess != "":
+		err = syntaxError(p.line, excess)
+	case n.kind == list:
+		err = p.members(n, ']')
+	case n.kind == mapping:
 		err = p.members(n, '}')
 	}
 	return n, err
@@ -68,11 +82,11 @@ func (p *jsonParser) value() (*node, error) {
 
 func (p *jsonParser) members(n *node, end jsontext.Kind) error {
 	if p.decoder.StackDepth() > maxDepth {
-		return syntaxError(p.line, fmt.Sprintf("the document is nested more than %d deep", maxDepth))
+		return tooDeep(p.line)
 	}
 	for p.decoder.PeekKind() != end {
 		if n.kind == mapping {
-			key, err := p.value()
+			key, err := p.item()
 			if err != nil {
 				return err
 			}
@@ -89,9 +103,6 @@ func (p *jsonParser) members(n *node, end jsontext.Kind) error {
 }
 
 func (p *jsonParser) token() (jsontext.Token, error) {
-	if p.nodes++; p.nodes > maxNodes {
-		return jsontext.Token{}, syntaxError(p.line, fmt.Sprintf("the document holds more than %d values", maxNodes))
-	}
 	token, err := p.decoder.ReadToken()
 	if syntax, ok := errors.AsType[*jsontext.SyntacticError](err); ok {
 		p.advance(syntax.ByteOffset)
@@ -119,5 +130,5 @@ func (p *jsonParser) refuse(at jsontext.Pointer, message string) error {
 			path = join(path, strings.ReplaceAll(step, "\x00", `\0`))
 		}
 	}
-	return fault.BadInput(fault.Field{Path: path, Line: p.line, Message: message})
+	return fault.BadInput(brief(fault.Field{Path: path, Line: p.line, Message: message}))
 }

@@ -1,11 +1,13 @@
 package document
 
 import (
+	"crypto/sha256"
+	"encoding/hex"
 	"encoding/json"
-	"fmt"
 	"reflect"
 	"slices"
 	"strconv"
+	"strings"
 )
 
 // Parsed is a document whose syntax is sound. It can be read more than once.
@@ -24,19 +26,21 @@ func Parse(data []byte) (Parsed, error) {
 }
 
 // Fingerprint is the same for documents that differ only in layout and the order of their fields.
-func (p Parsed) Fingerprint() string { return p.root.fingerprint() }
+func (p Parsed) Fingerprint() string { return hex.EncodeToString([]byte(p.root.fingerprint())) }
 
+// fingerprint is a hash, and so of one length whatever the node holds.
 func (n *node) fingerprint() string {
 	parts := make([]string, len(n.items))
 	for i, item := range n.items {
 		if parts[i] = item.fingerprint(); n.kind == mapping {
-			parts[i] = strconv.Quote(n.keys[i]) + parts[i]
+			parts[i] += n.keys[i] + "\x00"
 		}
 	}
 	if n.kind == mapping {
 		slices.Sort(parts)
 	}
-	return fmt.Sprintf("%d%q%v", n.kind, n.text, parts)
+	sum := sha256.Sum256([]byte(strconv.Itoa(int(n.kind)) + n.text + strings.Join(parts, "")))
+	return string(sum[:])
 }
 
 // Read fills the struct that into points to. given supplies text for fields that the document leaves out.
@@ -56,7 +60,7 @@ func (p Parsed) Patch(into, base any) (*Source, error) {
 	if err != nil {
 		return nil, err
 	}
-	root, err := parseJSON(encoded)
+	root, err := parseJSON(encoded, MaxValues)
 	if err != nil {
 		return nil, err
 	}

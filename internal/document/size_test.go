@@ -3,10 +3,9 @@ package document_test
 import (
 	"bytes"
 	"fmt"
+	"strings"
 	"testing"
-	"time"
 
-	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/document"
 )
 
@@ -19,43 +18,38 @@ func repeated(head, entry string, size int) []byte {
 	return text.Bytes()
 }
 
-const (
-	onePlan = `  - id: plan-%[1]d
-    name: Plan %[1]d
-    rank: %[1]d
-    features: {sso: true, projects: 50}
-    prices:
-      - {id: price-%[1]d, currency: USD, amount: 4990, interval_months: 1, seats: 5}
-`
-	openPlan = "plans:\n  - id: p\n    name: P\n    prices: [{id: p, currency: USD, amount: 1, interval_months: 1}]\n"
-)
-
-func BenchmarkEightMiB(b *testing.B) {
-	const size = 8 << 20
-	for name, text := range map[string]func() []byte{
-		"yaml plans":    func() []byte { return repeated("plans:\n", onePlan, size) },
-		"yaml coupons":  func() []byte { return repeated("coupons:\n", "  - {code: C%d, percent_off: 25}\n", size) },
-		"yaml features": func() []byte { return repeated(openPlan+"    features:\n", "      feature-%d: true\n", size) },
-		"yaml accounts": func() []byte { return repeated(openPlan+"    exclusive_to:\n", "      - account-%d\n", size) },
-		"json plans": func() []byte {
-			plan := `{"id": "plan-%[1]d", "name": "Plan", "features": {"sso": true}, "prices": [{"id": "price-%[1]d", "currency": "USD", "amount": 4990, "interval_months": 1}]},`
-			return append(bytes.TrimSuffix(repeated(`{"plans": [`, plan, size), []byte(",")), "]}"...)
-		},
-	} {
-		b.Run(name, func(b *testing.B) {
-			data := text()
-			b.ReportAllocs()
-			for b.Loop() {
-				var file catalog.File
-				source, err := document.Read(data, &file)
-				if err == nil {
-					_, _, err = catalog.Empty().Apply(file, false, time.Time{})
-					err = source.Explain(err)
-				}
-				if err != nil {
-					b.Fatal(err)
-				}
+func TestYAMLAndJSONHoldTheSameNumberOfValues(t *testing.T) {
+	for more, want := range map[int]string{0: "", 1: "the document holds more than 100000 values"} {
+		compact := []byte(`{"a": [` + strings.Repeat(`{"b": 1},`, document.MaxValues/2-2) + strings.Repeat("0,", more+1) + `0]}`)
+		written := []byte("a:\n" + strings.Repeat("- b: 1\n", document.MaxValues/2-2) + strings.Repeat("- 0\n", more+2))
+		for _, text := range [][]byte{compact, written} {
+			if _, err := document.Parse(text); (err == nil) != (want == "") || err != nil && !strings.HasSuffix(err.Error(), want) {
+				t.Errorf("%.20q with %d more: got %v, want %q", text, more, err, want)
 			}
-		})
+		}
+		if document.Fits(compact) != (want == "") {
+			t.Errorf("with %d more, Fits disagrees with Parse", more)
+		}
+	}
+}
+
+func TestWhatFitsIsJudgedAsItWouldBeWritten(t *testing.T) {
+	for name, c := range map[string]struct {
+		compact string
+		want    bool
+	}{
+		"long text":        {`{"a":"` + strings.Repeat("x", 3<<20) + `"}`, true},
+		"escaped in YAML":  {`{"a":"` + strings.Repeat("\x7f", 3<<20) + `"}`, false},
+		"indented in JSON": {`{"a":` + strings.Repeat("[", 30) + strings.Repeat("[0],", 45_000) + "0" + strings.Repeat("]", 30) + "}", false},
+	} {
+		if got := document.Fits([]byte(c.compact)); got != c.want {
+			t.Errorf("%s: got %t, want %t", name, got, c.want)
+		}
+	}
+}
+
+func TestAFaultDoesNotRepeatALongName(t *testing.T) {
+	if _, err := read("id: a\n" + strings.Repeat("é", 100_000) + ": 1"); err == nil || len(err.Error()) > 1000 || !strings.Contains(err.Error(), "é…: is not a known field") {
+		t.Errorf("got %.2000v", err)
 	}
 }

@@ -17,7 +17,7 @@ var (
 // YAML rewrites a JSON object, keeping its order and every digit of its
 // numbers, which a YAML library's own conversion would pass through floats.
 func YAML(json []byte) ([]byte, error) {
-	root, err := parseJSON(json)
+	root, err := parseJSON(json, MaxValues)
 	if err != nil {
 		return nil, err
 	}

@@ -1,131 +1,113 @@
 package document
 
-import (
-	"fmt"
-	"slices"
-
-	"github.com/goccy/go-yaml/lexer"
-	"github.com/goccy/go-yaml/token"
-)
-
-// yamlParser builds nodes from the library's tokens. The library's own parser
-// takes time by the square of a mapping's length, and 150 bytes of memory for each byte read.
+// yamlParser reads YAML in one pass, and stops as soon as a bound is passed.
+// The libraries hold all of a text's tokens or nodes before anything can count
+// them, at a hundred times its size, and some take time by the square of its length.
 type yamlParser struct {
-	tokens  []*token.Token // those still to read
-	line    int            // of the last one read
+	cursor
 	anchors map[string]anchored
-	weight  int // of all that was read, aliases expanded
+	size    size
+	aliased bool // size holds more than was written
+	deepest int  // the levels of nesting so far, or since the anchor that is being read
 }
 
 func parseYAML(data []byte) (*node, error) {
-	tokens := slices.DeleteFunc(lexer.Tokenize(string(data)), func(t *token.Token) bool { return t.Type == token.CommentType })
-	for _, t := range tokens {
-		if t.Type == token.InvalidType {
-			return nil, malformed(t, t.Error)
-		}
-		t.Prev, t.Next = nil, nil // so that each can be collected once it is read
-	}
-	p := &yamlParser{tokens: tokens, anchors: map[string]anchored{}}
-	for p.at(token.DirectiveType) {
-		for p.next(); len(p.tokens) > 0 && p.tokens[0].Position.Line == p.line; {
-			p.next()
-		}
+	p := &yamlParser{cursor: cursor{src: string(data), line: 1}, anchors: map[string]anchored{}}
+	for p.skip(); p.column() == 0 && p.peek(0) == '%'; p.skip() { // directives
+		p.at += len(p.restOfLine())
 	}
 	if p.skipMarkers(); p.ended() {
 		return nil, syntaxError(0, "the document is empty")
 	}
-	root, err := p.block(0, false, 0)
+	root, err := p.block(-1, false, 0)
 	if err != nil {
 		return nil, err
 	}
-	if !p.ended() {
-		return nil, malformed(p.tokens[0], "this does not line up with what is above it")
+	if p.skip(); !p.ended() {
+		if err := p.checkIndent(); err != nil {
+			return nil, err
+		}
+		return nil, malformed(p.line, "this does not line up with what is above it")
 	}
 	if p.skipMarkers(); !p.ended() {
-		return nil, syntaxError(p.tokens[0].Position.Line, "a second document starts here; a file holds one")
+		return nil, syntaxError(p.line, "a second document starts here; a file holds one")
 	}
 	return root, nil
 }
 
-func malformed(t *token.Token, cause string) error {
-	return syntaxError(t.Position.Line, "malformed YAML: "+cause)
-}
-
-func (p *yamlParser) next() *token.Token {
-	t := p.tokens[0]
-	p.tokens[0] = nil
-	p.tokens, p.line = p.tokens[1:], t.Position.Line
-	p.weight += len(t.Value) / bytesPerValue
-	return t
-}
-
-func (p *yamlParser) at(types ...token.Type) bool {
-	return len(p.tokens) > 0 && slices.Contains(types, p.tokens[0].Type)
-}
-
-func (p *yamlParser) accept(kind token.Type) bool {
-	found := p.at(kind)
-	if found {
-		p.next()
+func (p *yamlParser) checkIndent() error {
+	if p.leads() && p.indent() < p.column() {
+		return malformed(p.line, "a tab cannot indent a line; use spaces")
 	}
-	return found
+	return nil
 }
 
-func (p *yamlParser) ended() bool {
-	return len(p.tokens) == 0 || p.at(token.DocumentHeaderType, token.DocumentEndType)
+// goesOn reports whether the next thing starts a line, in the column.
+func (p *yamlParser) goesOn(column int) bool {
+	p.skip()
+	return !p.ended() && p.column() == column && p.indent() == column
 }
 
-func (p *yamlParser) skipMarkers() {
-	for len(p.tokens) > 0 && p.ended() {
-		p.next()
+// key reads a name and its colon, if both come next on one line.
+func (p *yamlParser) key() (key *node, found bool) {
+	start := p.cursor
+	key, err := p.name(false)
+	if p.skipSpaces(); err == nil && p.line == start.line && p.atSign(':') {
+		p.at++
+		return key, true
 	}
+	p.cursor = start
+	return nil, false
 }
 
-func (p *yamlParser) atColumn(column int) bool {
-	return !p.ended() && p.tokens[0].Position.Column == column
-}
-
-// atKey reports whether a scalar and a colon come next, on one line.
 func (p *yamlParser) atKey() bool {
-	return len(p.tokens) > 1 && p.tokens[1].Type == token.MappingValueType && isScalar(p.tokens[0]) &&
-		p.tokens[0].Position.Line == p.tokens[1].Position.Line
+	start := p.cursor
+	_, found := p.key()
+	p.cursor = start
+	return found
 }
 
 // block reads the value that follows a key or a dash in the given column. A
 // key's list may stand in the key's own column.
 func (p *yamlParser) block(column int, afterKey bool, depth int) (*node, error) {
-	if p.ended() {
-		return p.newNode(null, depth)
+	line := p.line
+	if p.skip(); p.ended() {
+		return p.counted(&node{line: line})
 	}
-	t, dash := p.tokens[0], p.at(token.SequenceEntryType)
-	sameLine := t.Position.Line == p.line
+	if err := p.checkIndent(); err != nil {
+		return nil, err
+	}
+	dash, sameLine := p.atSign('-'), p.line == line && !p.leads()
 	switch {
-	case !sameLine && t.Position.Column <= column && (t.Position.Column < column || !afterKey || !dash):
-		return p.newNode(null, depth)
+	case !sameLine && p.column() <= column && (p.column() < column || !afterKey || !dash):
+		return p.counted(&node{line: line})
 	case afterKey && sameLine && (dash || p.atKey()):
-		return nil, malformed(t, "a list or a set of fields cannot start on its key's line; put text with a colon or a leading dash in quotes")
+		return nil, malformed(p.line, "a list or a set of fields cannot start on its key's line; put text with a colon or a leading dash in quotes")
 	case dash:
-		return p.blockList(t.Position.Column, depth)
+		return p.blockList(p.column(), depth)
 	case p.atKey():
-		return p.blockFields(t.Position.Column, depth)
-	case p.at(token.AnchorType):
-		return p.anchor(func() (*node, error) {
-			if p.atKey() && p.tokens[0].Position.Line == p.line {
-				return nil, malformed(t, "an anchor for a set of fields goes on the line above the first of them")
+		return p.blockFields(p.column(), depth)
+	case p.peek(0) == '&':
+		return p.anchor(depth, func() (*node, error) {
+			if p.skipSpaces(); p.atKey() || p.atSign('-') {
+				return nil, malformed(p.line, "an anchor for a list or a set of fields goes on the line above the first of them")
 			}
 			return p.block(column, afterKey, depth)
 		})
+	case p.peek(0) == '|' || p.peek(0) == '>':
+		return p.scalar(p.blockText(column))
 	default:
-		return p.flow(depth)
+		return p.value(column, false, depth)
 	}
 }
 
 func (p *yamlParser) blockList(column, depth int) (*node, error) {
-	n, err := p.newNode(list, depth)
+	n, err := p.open(list, depth)
 	if err != nil {
 		return nil, err
 	}
-	for n.line = p.tokens[0].Position.Line; p.atColumn(column) && p.accept(token.SequenceEntryType); {
+	for more := true; more; more = p.goesOn(column) && p.atSign('-') {
+		p.at++
 		item, err := p.block(column, false, depth+1)
 		if err != nil {
 			return nil, err
@@ -136,17 +118,17 @@ func (p *yamlParser) blockList(column, depth int) (*node, error) {
 }
 
 func (p *yamlParser) blockFields(column, depth int) (*node, error) {
-	n, err := p.newNode(mapping, depth)
+	n, err := p.open(mapping, depth)
 	if err != nil {
 		return nil, err
 	}
 	set := fieldSet{node: n}
-	for n.line = p.tokens[0].Position.Line; p.atColumn(column); {
-		if !p.atKey() {
-			return nil, malformed(p.tokens[0], "a field, written as name: value, belongs here")
+	for more := true; more; more = p.goesOn(column) {
+		key, found := p.key()
+		if !found {
+			return nil, malformed(p.line, "a field, written as name: value, belongs here")
 		}
-		key := p.next()
-		p.next()
+		p.size.addText(key.text)
 		value, err := p.block(column, true, depth+1)
 		if err == nil {
 			err = set.add(key, value)
@@ -158,16 +140,27 @@ func (p *yamlParser) blockFields(column, depth int) (*node, error) {
 	return set.close()
 }
 
-func (p *yamlParser) newNode(kind kind, depth int) (*node, error) {
-	if depth >= maxDepth && (kind == list || kind == mapping) {
-		return nil, syntaxError(p.line, fmt.Sprintf("the document is nested more than %d deep", maxDepth))
+// open starts a list or a mapping.
+func (p *yamlParser) open(kind kind, depth int) (*node, error) {
+	if p.deepest = max(p.deepest, depth+1); p.deepest > maxDepth {
+		return nil, tooDeep(p.line)
 	}
-	return &node{kind: kind, line: p.line}, p.weigh(1)
+	return p.counted(&node{kind: kind, line: p.line})
 }
 
-func (p *yamlParser) weigh(values int) error {
-	if p.weight += values; p.weight > maxNodes {
-		return syntaxError(p.line, fmt.Sprintf("with its aliases the document holds more than %d values", maxNodes))
+func (p *yamlParser) counted(n *node) (*node, error) {
+	p.size.values++
+	p.size.addText(n.text)
+	return n, p.checkSize()
+}
+
+func (p *yamlParser) checkSize() error {
+	switch excess := p.size.excess(MaxValues); {
+	case excess == "":
+		return nil
+	case p.aliased:
+		return syntaxError(p.line, "with its aliases "+excess)
+	default:
+		return syntaxError(p.line, excess)
 	}
-	return nil
 }

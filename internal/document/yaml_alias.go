@@ -1,45 +1,56 @@
 package document
 
-import (
-	"fmt"
-	"strings"
-
-	"github.com/goccy/go-yaml/token"
-)
+import "fmt"
 
 // anchored is a value that aliases share, with what each of them adds to the document.
 type anchored struct {
 	node   *node
-	weight int
+	size   size
+	levels int
+}
+
+// label reads a & or a * and the name after it.
+func (p *yamlParser) label() string {
+	p.at++
+	start := p.at
+	for !isBlank(p.peek(0)) && !isBracket(p.peek(0)) {
+		p.at++
+	}
+	return p.src[start:p.at]
 }
 
 // anchor names the value that read gives. The name holds only afterwards, so no value can contain itself.
-func (p *yamlParser) anchor(read func() (*node, error)) (*node, error) {
-	mark := p.next()
-	if p.ended() || !isScalar(p.tokens[0]) {
-		return nil, malformed(mark, "an anchor needs a name")
+func (p *yamlParser) anchor(depth int, read func() (*node, error)) (*node, error) {
+	name := p.label()
+	if name == "" {
+		return nil, malformed(p.line, "an anchor needs a name")
 	}
-	name, before := p.next().Value, p.weight
-	if p.at(token.AnchorType) {
-		return nil, malformed(mark, "a value can have one anchor")
+	next := p.cursor
+	if next.skip(); next.peek(0) == '&' {
+		return nil, malformed(p.line, "a value can have one anchor")
 	}
+	delete(p.anchors, name)
+	before, deepest := p.size, p.deepest
+	p.deepest = depth
 	n, err := read()
-	p.anchors[name] = anchored{n, p.weight - before}
+	p.anchors[name] = anchored{n, size{p.size.values - before.values, p.size.bytes - before.bytes}, p.deepest - depth}
+	p.deepest = max(p.deepest, deepest)
 	return n, err
 }
 
-func (p *yamlParser) alias(mark *token.Token) (*node, error) {
-	if p.ended() || !isScalar(p.tokens[0]) {
-		return nil, malformed(mark, "an alias needs a name")
-	}
-	name := p.next().Value
+func (p *yamlParser) alias(depth int) (*node, error) {
+	name := p.label()
 	target, ok := p.anchors[name]
 	if !ok {
-		return nil, syntaxError(p.line, fmt.Sprintf("the alias *%s has no anchor before it", name))
+		return nil, syntaxError(p.line, fmt.Sprintf("the alias *%.40s has no anchor before it", name))
 	}
+	if p.deepest = max(p.deepest, depth+target.levels); p.deepest > maxDepth {
+		return nil, tooDeep(p.line)
+	}
+	p.size, p.aliased = size{p.size.values + target.size.values, p.size.bytes + target.size.bytes}, true
 	n := *target.node
 	n.line = p.line
-	return &n, p.weigh(target.weight)
+	return &n, p.checkSize()
 }
 
 // fieldSet gathers a mapping. Its own fields win over those that << merges in.
@@ -49,17 +60,15 @@ type fieldSet struct {
 	merged []*node
 }
 
-func (s *fieldSet) add(key *token.Token, value *node) error {
-	value.line = key.Position.Line
-	switch {
-	case key.Type == token.MergeKeyType && value.kind == list:
+func (s *fieldSet) add(key, value *node) error {
+	value.line = key.line
+	switch merges := key.bare && key.text == "<<"; {
+	case merges && value.kind == list:
 		s.merged = append(s.merged, value.items...)
-	case key.Type == token.MergeKeyType:
+	case merges:
 		s.merged = append(s.merged, value)
-	case strings.ContainsRune(key.Value, 0):
-		return syntaxError(value.line, "the text holds a NUL character")
-	case !s.put(key.Value, value):
-		return syntaxError(value.line, fmt.Sprintf("the field %q is given twice", key.Value))
+	case !s.put(key.text, value):
+		return syntaxError(value.line, fmt.Sprintf("the field %.255q is given twice", key.text))
 	}
 	return nil
 }

@@ -1,116 +1,110 @@
 package document
 
 import (
+	"fmt"
 	"regexp"
 	"strings"
-
-	"github.com/goccy/go-yaml/token"
 )
+
+// value reads a scalar, an alias, or anything in brackets. Outside brackets,
+// unquoted text goes on over the lines that are indented past the column.
+func (p *yamlParser) value(column int, bracketed bool, depth int) (*node, error) {
+	switch first := p.peek(0); {
+	case p.ended():
+		return nil, malformed(p.line, "the document ends where a value belongs")
+	case first == '&':
+		return p.anchor(depth, func() (*node, error) {
+			p.skip()
+			return p.value(column, bracketed, depth)
+		})
+	case first == '*':
+		return p.alias(depth)
+	case first == '[':
+		return p.flowList(depth)
+	case first == '{':
+		return p.flowFields(depth)
+	case first == '!' || p.atSign('?'):
+		return nil, syntaxError(p.line, "YAML tags and complex keys are not read; write a plain value")
+	}
+	n, err := p.name(bracketed)
+	if err == nil && n.bare {
+		n.text = p.foldPlain(n.text, column, bracketed)
+	}
+	return p.scalar(n, err)
+}
 
 // decimal is the one way to write a number. YAML would also read 010 as eight.
 var decimal = regexp.MustCompile(`^-?(0|[1-9][0-9]*)(\.[0-9]+)?$`)
 
-// bytesPerValue makes long text weigh as several values, or aliases could multiply it without bound.
-const bytesPerValue = 32
-
-// flow reads a value that indentation has no part in: a scalar, an alias, or anything in brackets.
-func (p *yamlParser) flow(depth int) (*node, error) {
-	switch {
-	case p.ended():
-		return nil, syntaxError(p.line, "malformed YAML: the document ends where a value belongs")
-	case p.at(token.AnchorType):
-		return p.anchor(func() (*node, error) { return p.flow(depth) })
+// scalar gives unquoted text the kind that it spells.
+func (p *yamlParser) scalar(n *node, err error) (*node, error) {
+	if err != nil {
+		return nil, err
 	}
-	t := p.next()
-	switch t.Type {
-	case token.AliasType:
-		return p.alias(t)
-	case token.SequenceStartType:
-		return p.flowList(t, depth)
-	case token.MappingStartType:
-		return p.flowFields(t, depth)
-	case token.LiteralType, token.FoldedType:
-		if !p.at(token.StringType) {
-			return p.newNode(text, depth)
+	if n.bare {
+		switch n.text {
+		case "~", "null", "Null", "NULL":
+			n = &node{line: n.line}
+		case "true", "True", "TRUE", "false", "False", "FALSE":
+			n.kind, n.text = boolean, strings.ToLower(n.text)
+		default:
+			if decimal.MatchString(n.text) {
+				n.kind = number
+			}
 		}
-		return p.scalar(p.next(), false)
-	case token.TagType, token.MappingKeyType:
-		return nil, syntaxError(p.line, "YAML tags and complex keys are not read; write a plain value")
-	default:
-		if !isScalar(t) {
-			return nil, malformed(t, "a value belongs before "+t.Value)
-		}
-		return p.scalar(t, t.Indicator != token.QuotedScalarIndicator)
 	}
+	return p.counted(n)
 }
 
-func isScalar(t *token.Token) bool {
-	return t.Indicator == token.NotIndicator && t.Type != token.DocumentHeaderType && t.Type != token.DocumentEndType ||
-		t.Indicator == token.QuotedScalarIndicator
-}
-
-func (p *yamlParser) scalar(t *token.Token, bare bool) (*node, error) {
-	n := &node{kind: text, line: t.Position.Line, text: t.Value, bare: bare}
-	if written := strings.TrimSpace(t.Origin); bare && strings.ReplaceAll(written, "\t", "") == n.text {
-		n.text = written // the lexer drops a tab inside unquoted text
-	}
-	switch {
-	case strings.ContainsRune(n.text, 0):
-		return nil, syntaxError(n.line, "the text holds a NUL character")
-	case t.Type == token.NullType:
-		n = &node{line: n.line}
-	case t.Type == token.BoolType:
-		n.kind, n.text = boolean, strings.ToLower(n.text)
-	case bare && decimal.MatchString(n.text):
-		n.kind = number
-	}
-	return n, p.weigh(1)
-}
-
-// entries calls read for each entry up to the bracket that closes open.
-func (p *yamlParser) entries(open *token.Token, end token.Type, read func() error) error {
-	for !p.accept(end) {
+// entries calls read for each entry between the bracket that comes next and its end.
+func (p *yamlParser) entries(end byte, read func() error) error {
+	line, open := p.line, p.peek(0)
+	p.at++
+	for p.skip(); !p.accept(end); p.skip() {
 		if p.ended() {
-			return malformed(open, "this "+open.Value+" is never closed")
+			return malformed(line, fmt.Sprintf("this %c is never closed", open))
 		}
 		if err := read(); err != nil {
 			return err
 		}
-		if !p.accept(token.CollectEntryType) && !p.at(end) {
-			return malformed(open, "a comma or the closing bracket is missing after an entry of this "+open.Value)
+		if p.skip(); !p.accept(',') && p.peek(0) != end {
+			return malformed(line, fmt.Sprintf("a comma or the closing bracket is missing after an entry of this %c", open))
 		}
 	}
 	return nil
 }
 
-func (p *yamlParser) flowList(open *token.Token, depth int) (*node, error) {
-	n, err := p.newNode(list, depth)
+func (p *yamlParser) flowList(depth int) (*node, error) {
+	n, err := p.open(list, depth)
 	if err != nil {
 		return nil, err
 	}
-	return n, p.entries(open, token.SequenceEndType, func() error {
-		item, err := p.flow(depth + 1)
+	return n, p.entries(']', func() error {
+		item, err := p.value(0, true, depth+1)
 		n.items = append(n.items, item)
 		return err
 	})
 }
 
-func (p *yamlParser) flowFields(open *token.Token, depth int) (*node, error) {
-	n, err := p.newNode(mapping, depth)
+func (p *yamlParser) flowFields(depth int) (*node, error) {
+	n, err := p.open(mapping, depth)
 	if err != nil {
 		return nil, err
 	}
 	set := fieldSet{node: n}
-	err = p.entries(open, token.MappingEndType, func() (err error) {
-		key := p.next()
-		if !isScalar(key) {
-			return malformed(key, "a field, written as name: value, belongs here")
+	err = p.entries('}', func() error {
+		key, err := p.name(true)
+		if err != nil {
+			return err
 		}
+		p.size.addText(key.text)
+		p.skip()
+		given := p.accept(':')
 		var value *node
-		if p.accept(token.MappingValueType) && !p.at(token.CollectEntryType, token.MappingEndType) {
-			value, err = p.flow(depth + 1)
+		if p.skip(); given && p.peek(0) != ',' && p.peek(0) != '}' {
+			value, err = p.value(0, true, depth+1)
 		} else {
-			value, err = p.newNode(null, depth+1)
+			value, err = p.counted(&node{})
 		}
 		if err != nil {
 			return err

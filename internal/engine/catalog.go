@@ -2,11 +2,13 @@ package engine
 
 import (
 	"context"
+	"encoding/json"
 	"time"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/document"
+	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/store"
 )
 
@@ -58,7 +60,7 @@ type Applying struct {
 // ApplyCatalog applies a YAML or JSON file, all of it or none.
 // It also gives the version that the catalog then has.
 func (e *Engine) ApplyCatalog(ctx context.Context, c Caller, data []byte, how Applying) (Versioned[Applied], error) {
-	e.uploading.Lock() // reading a large YAML file takes a hundred times its size in memory
+	e.uploading.Lock() // reading a large file takes ten times its size in memory
 	defer e.uploading.Unlock()
 	var file catalog.File
 	source, err := document.Read(data, &file)
@@ -73,6 +75,9 @@ func (e *Engine) ApplyCatalog(ctx context.Context, c Caller, data []byte, how Ap
 		if err := source.Explain(err); err != nil {
 			return result, err
 		}
+		if err := checkExportable(next, differences); err != nil {
+			return result, err
+		}
 		stored := s.catalog
 		if !how.DryRun && len(differences) > 0 {
 			e.saveCatalog(s, next, differences)
@@ -85,6 +90,19 @@ func (e *Engine) ApplyCatalog(ctx context.Context, c Caller, data []byte, how Ap
 		result.Value.Differences, err = countTouched(ctx, s.Reader, next, differences)
 		return result, err
 	})
+}
+
+// checkExportable keeps a catalog from growing, edit by edit, past what a file may hold.
+func checkExportable(next *catalog.Catalog, differences []catalog.Difference) error {
+	if len(differences) == 0 {
+		return nil
+	}
+	file, err := json.Marshal(next.Export())
+	if err == nil && !document.Fits(file) {
+		return fault.New(fault.Conflict, "catalog_too_large", "The catalog would be too large to export and apply again: a file holds at most %d MiB and %d values.",
+			document.MaxBytes>>20, document.MaxValues)
+	}
+	return err
 }
 
 func (e *Engine) saveCatalog(s *sharing, next *catalog.Catalog, differences []catalog.Difference) {
@@ -165,6 +183,9 @@ func EditCatalog[R any](ctx context.Context, e *Engine, c Caller, name string, r
 	return writeShared(ctx, e, c, name, request, func(ctx context.Context, s *sharing) (R, error) {
 		ed := &Editing{Usage: Usage{s.Reader}, Catalog: s.catalog, s: s}
 		result, err := edit(ctx, ed)
+		if err == nil {
+			err = checkExportable(ed.Catalog, ed.differences)
+		}
 		if err == nil {
 			e.saveCatalog(s, ed.Catalog, ed.differences)
 		}
