@@ -51,6 +51,6 @@ func (e *Engine) keyOf(ctx context.Context, secret string) (store.Key, error) {
 		return key, nil
 	}
 	return e.keys.Load(ctx, secret, func(ctx context.Context, secret string) (store.Key, error) {
-		return e.store.KeyBySecret(ctx, hash(secret))
+		return e.keyBySecret(ctx, hash(secret))
 	})
 }

@@ -51,6 +51,7 @@ type Engine struct {
 	contact      *contact
 	keys         memo.Cache[store.Key] // they expire even on SQLite, where the command line may write beside the server
 	partnerPlans memo.Cache[[]string]  // that each may sell, for refused checks
+	roster       roster
 	moving       sync.Mutex
 	uploading    sync.Mutex
 	changing     turns

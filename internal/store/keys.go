@@ -31,6 +31,20 @@ func (r Reader) KeyBySecret(ctx context.Context, hash string) (Key, error) {
 	return document[Key](ctx, r, stmt("SELECT document FROM api_keys WHERE secret_hash = $1", hash))
 }
 
+// EachSecretAfter hands over the hashes of the keys made after the one given, oldest first, or all if there is no such key.
+// Keys are added under the lock on the settings, so none can turn up later before one that was seen.
+func (r Reader) EachSecretAfter(ctx context.Context, hash string, use func(hash string)) error {
+	s := stmt("SELECT secret_hash FROM api_keys WHERE seq > coalesce((SELECT seq FROM api_keys WHERE secret_hash = $1), 0) ORDER BY seq", hash)
+	return r.conn.query(ctx, s, func(row scanner) error {
+		var next string
+		err := row.Scan(&next)
+		if err == nil {
+			use(next)
+		}
+		return err
+	})
+}
+
 // Keys lists the keys, revoked ones included: a partner's, or with "" all.
 func (r Reader) Keys(ctx context.Context, partner string, want Range) (Page[Key], error) {
 	return page(ctx, r, stmt("SELECT seq, document FROM api_keys WHERE ($1 = '' OR partner = $1)", partner), "seq", want, scanDocument[Key])
