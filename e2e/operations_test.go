@@ -67,7 +67,7 @@ func TestPastItsCapacityItSaysWhenToComeBack(t *testing.T) {
 	t.Parallel()
 	s := start(t, filepath.Join(t.TempDir(), "regrade.db"))
 	var held []net.Conn
-	for range 8 {
+	for range 4 {
 		conn, _, answer := s.begun(http.MethodPut, "/api/v1/catalog", 8<<20) //nolint:bodyclose // the connection is closed instead
 		sameValue(t, answer.StatusCode, http.StatusContinue)
 		held = append(held, conn)

@@ -11,6 +11,7 @@ import (
 	"testing"
 
 	"github.com/regrade/regrade/internal/engine"
+	"github.com/regrade/regrade/internal/pgtest"
 	routing "github.com/regrade/regrade/internal/server"
 	"github.com/regrade/regrade/internal/store"
 )
@@ -104,13 +105,18 @@ func (row access) call(c client, values map[string]string) reply {
 }
 
 func TestEveryRouteAdmitsExactlyTheRolesInTheTable(t *testing.T) {
-	onBoth(t, func(t *testing.T, s *server) {
+	t.Parallel()
+	pgtest.Both(t, func(t *testing.T, location string) {
+		s := start(t, location, "--sandbox", "--trusted-proxies", "127.0.0.1")
+		s.on("2027-04-01")
+		s.put("/api/v1/catalog", shop).is(200)
 		keys := map[string]string{"A": s.key("admin"), "P": s.key("app"), "N": s.partner("reseller", "basic"), "R": s.key("read")}
 		revoked := s.post("/api/v1/keys", `{"role": "admin"}`)
 		s.delete("/api/v1/keys/" + revoked.text("id")).is(204)
-		for _, row := range readAccess(t) {
+		for i, row := range readAccess(t) {
+			address := fmt.Sprintf("2001:db8:%x::1", i) // so many wrong keys from one would be a 429
 			for _, key := range []string{"", "rg_test_nobody_was_ever_given_this_key", revoked.text("secret")} {
-				if r := row.call(row.holding(s, key), nil); (r.status == 401) == (row.roles == "public") || r.status >= 500 {
+				if r := row.call(row.holding(s, key).with("X-Forwarded-For", address), nil); (r.status == 401) == (row.roles == "public") || r.status >= 500 {
 					t.Errorf("%s with the key %q answered %d: %.200s", r.request, key, r.status, r.body)
 				}
 			}

@@ -26,6 +26,8 @@ type serveCommand struct {
 
 	WebhooksAllowPrivate bool `help:"Let webhooks go to private, loopback and link-local addresses. A sandbox allows loopback anyway."`
 
+	KeyRate uint32 `help:"The most requests a second that each API key may make, on each node (default: any number)." placeholder:"N"`
+
 	LogFormat   string `help:"How the log is written: text or json (default: ${default})." enum:"text,json" default:"text" placeholder:"FORMAT"`
 	LogRequests bool   `help:"Log a line for every request, with its route, status and time."`
 
@@ -109,7 +111,7 @@ func (c *serveCommand) serve(ctx context.Context, listener net.Listener, ready f
 		if err := ready(e, address); err != nil {
 			return err
 		}
-		return server.Serve(ctx, listener, e, server.Options{Log: config.Log, LogRequests: c.LogRequests, Proxies: c.Pages.TrustedProxies})
+		return server.Serve(ctx, listener, e, server.Options{Log: config.Log, LogRequests: c.LogRequests, Proxies: c.Pages.TrustedProxies, KeyRate: int(c.KeyRate)})
 	})
 }
 

@@ -29,7 +29,7 @@ func Receive(from io.Reader, size int64) (*Upload, error) {
 	}
 	hash := sha256.New()
 	size, err = io.Copy(io.MultiWriter(file, hash), io.LimitReader(from, table.MaxFile+1))
-	if _, ofDisk := errors.AsType[*fs.PathError](err); err != nil && !ofDisk {
+	if _, ofDisk := errors.AsType[*fs.PathError](err); err != nil && !ofDisk && fault.Code(err) == "" {
 		err = fault.BadField("file", "could not be read to its end")
 	} else if size > table.MaxFile {
 		err = table.ErrTooLarge

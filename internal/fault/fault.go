@@ -22,6 +22,7 @@ const (
 	Conflict
 	Outdated // the caller's copy is older than what it wants to replace
 	TooLarge
+	TooSlow
 	Busy        // worth trying again shortly
 	Unavailable // and so is this, which is the fault of something that the server depends on
 )

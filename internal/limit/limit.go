@@ -1,5 +1,5 @@
-// Package limit slows down whoever guesses at a secret or floods a public
-// form. It counts in this node's memory, and leaves what to count to its callers.
+// Package limit slows down whoever guesses at a secret, or floods a form or
+// an API. It counts in this node's memory, and leaves what to count to its callers.
 package limit
 
 import (
@@ -32,13 +32,19 @@ func New(burst int, every time.Duration) *Limiter {
 	return &Limiter{burst, every, memo.New[*rate.Limiter](memo.Options{Size: remembered, Lifetime: untilFull, Sliding: true})}
 }
 
+func (l *Limiter) bucket(key string) *rate.Limiter {
+	return l.buckets.Ensure(key, func() *rate.Limiter { return rate.NewLimiter(rate.Every(l.every), l.burst) })
+}
+
+// Allow counts an attempt, unless it is over the limit.
+func (l *Limiter) Allow(key string) bool { return l.bucket(key).Allow() }
+
 // Take counts an attempt, or fails with ErrTooMany. Call forgive if the attempt
 // turns out not to count, as a right guess does not. Counting first keeps
 // simultaneous attempts within the limit too.
 func (l *Limiter) Take(key string) (forgive func(), err error) {
-	bucket := l.buckets.Ensure(key, func() *rate.Limiter { return rate.NewLimiter(rate.Every(l.every), l.burst) })
 	now := time.Now()
-	attempt := bucket.ReserveN(now, 1)
+	attempt := l.bucket(key).ReserveN(now, 1)
 	forgive = func() { attempt.CancelAt(now) }
 	if attempt.DelayFrom(now) > 0 {
 		forgive()

@@ -2,7 +2,6 @@
 package notices
 
 import (
-	"io"
 	"net/http"
 
 	"github.com/regrade/regrade/internal/engine"
@@ -14,12 +13,11 @@ const maxBody = 1 << 20
 // Mount adds the route. Any answer but 200 makes the provider send the notice again.
 func Mount(mux *rest.Mux, e *engine.Engine) {
 	mux.Route("POST /providers/{provider}/webhook", func(w http.ResponseWriter, r *http.Request) {
-		body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
-		if err != nil {
-			http.Error(w, "The notice could not be read, or is larger than 1 MiB.", http.StatusRequestEntityTooLarge)
-			return
+		body, err := rest.ReadBody(w, r, maxBody)
+		if err == nil {
+			err = e.Notice(r.Context(), r.PathValue("provider"), r.Header.Get, body)
 		}
-		if err = e.Notice(r.Context(), r.PathValue("provider"), r.Header.Get, body); err == nil {
+		if err == nil {
 			return
 		}
 		failure := rest.Explain(err)

@@ -21,12 +21,13 @@ const Prefix = "/ofrep/v1"
 
 type handlers struct {
 	engine *engine.Engine
+	guard  *rest.Guard
 	log    *slog.Logger
 }
 
 // Mount adds the protocol's routes.
 func Mount(mux *rest.Mux, e *engine.Engine) {
-	h := handlers{e, mux.Log}
+	h := handlers{e, &mux.Guard, mux.Log}
 	mux.Route("POST "+Prefix+"/evaluate/flags", h.serve(h.evaluateAll))
 	// Providers do not all escape a slash in a flag's key.
 	mux.Route("POST "+Prefix+"/evaluate/flags/{key...}", h.serve(h.evaluateOne))
@@ -36,7 +37,7 @@ func (h handlers) serve(evaluate func(http.ResponseWriter, *http.Request, engine
 	admit := func(w http.ResponseWriter, r *http.Request) error {
 		bearer, _ := rest.Bearer(r.Header.Get("Authorization"))
 		caller, err := h.engine.Authenticate(r.Context(), cmp.Or(bearer, r.Header.Get("X-Api-Key")))
-		if err != nil {
+		if err := h.guard.Admit(r, caller, err); err != nil {
 			return err
 		}
 		s, err := readSubject(w, r)

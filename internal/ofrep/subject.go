@@ -3,16 +3,18 @@ package ofrep
 import (
 	"bytes"
 	"encoding/json"
-	"io"
 	"math"
 	"net/http"
 	"strconv"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/catalog"
+	"github.com/regrade/regrade/internal/fault"
+	"github.com/regrade/regrade/internal/rest"
 )
 
-const maxBody = 1 << 20
+// maxBody is far above any context. One of a MiB could be a map of 100,000 names.
+const maxBody = 64 << 10
 
 // subject is an evaluation's context. A product shares that with its other
 // flag systems, so it may hold anything, and only what is used is judged.
@@ -22,9 +24,11 @@ type subject struct {
 }
 
 func readSubject(w http.ResponseWriter, r *http.Request) (s subject, err error) {
-	body, err := io.ReadAll(http.MaxBytesReader(w, r.Body, maxBody))
-	if err != nil {
-		return s, badRequest(parseError, "The body could not be read to its end, or is larger than %d MiB.", maxBody>>20)
+	body, err := rest.ReadBody(w, r, maxBody)
+	if fault.Is(err, fault.TooLarge) || fault.Is(err, fault.Invalid) { // the protocol has no 413 or 422
+		return s, badRequest(parseError, "%v", err)
+	} else if err != nil {
+		return s, err
 	}
 	var request struct {
 		Context json.RawMessage `json:"context"`

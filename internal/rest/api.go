@@ -18,6 +18,7 @@ import (
 type Mux struct {
 	http.ServeMux
 	Log      *slog.Logger
+	Guard    Guard
 	Patterns []string
 }
 
@@ -105,7 +106,7 @@ func Handle[I, O any](a *API, route Route, handler func(context.Context, engine.
 	if reflect.TypeFor[O]() == reflect.TypeFor[Nothing]() {
 		huma.Register(a.huma, op, func(ctx context.Context, in *I) (*struct{}, error) {
 			x := exchangeOf(ctx)
-			_, err := handler(ctx, x.caller, in)
+			_, err := inTurn(ctx, x.route, func() (O, error) { return handler(ctx, x.caller, in) })
 			return &struct{}{}, x.failed(ctx, err)
 		})
 		return
@@ -116,7 +117,7 @@ func Handle[I, O any](a *API, route Route, handler func(context.Context, engine.
 	}
 	huma.Register(a.huma, op, func(ctx context.Context, in *I) (*output, error) {
 		x := exchangeOf(ctx)
-		body, err := handler(ctx, x.caller, in)
+		body, err := inTurn(ctx, x.route, func() (O, error) { return handler(ctx, x.caller, in) })
 		return &output{x.status, body}, x.failed(ctx, err)
 	})
 }

@@ -25,6 +25,7 @@ type exchange struct {
 	body   []byte
 	header http.Header
 	status int
+	place  string // that it holds among an account's writes, or ""
 
 	writer  http.ResponseWriter // for a Stream
 	request *http.Request
@@ -45,11 +46,14 @@ func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 		body.Content[formType], body.Content[multipartType] = body.Content[jsonType], body.Content[jsonType]
 	}
 	serve := func(w http.ResponseWriter, r *http.Request) {
-		if route.Quick != nil && a.serveQuickly(w, r, route) {
+		if route.Quick != nil && a.mux.Guard.rate == nil && a.serveQuickly(w, r, route) {
 			return
 		}
 		x := &exchange{api: a, route: route, header: w.Header(), writer: w, request: r, status: cmp.Or(route.Status, http.StatusOK)}
 		defer func() {
+			if x.place != "" {
+				a.mux.Guard.accounts.Leave(x.place)
+			}
 			if cause := recover(); cause == http.ErrAbortHandler { //nolint:errorlint // it is a panic's value
 				panic(cause)
 			} else if cause != nil {
@@ -95,7 +99,8 @@ func (x *exchange) admit(w http.ResponseWriter, r *http.Request, op *huma.Operat
 	if x.route.Authenticate != nil {
 		authenticate = x.route.Authenticate
 	}
-	if x.caller, err = authenticate(r); err != nil {
+	x.caller, err = authenticate(r)
+	if err := x.api.mux.Guard.Admit(r, x.caller, err); err != nil {
 		return err
 	}
 	if err := x.caller.Require(x.route.Roles); err != nil {
@@ -104,10 +109,17 @@ func (x *exchange) admit(w http.ResponseWriter, r *http.Request, op *huma.Operat
 	if err := checkAddress(r, op); err != nil || r.Method == http.MethodGet || r.Method == http.MethodHead {
 		return err
 	}
+	if strings.HasPrefix(op.Path, "/accounts/{id}") {
+		place := x.caller.Partner + "\x00" + r.PathValue("id")
+		if !x.api.mux.Guard.accounts.Take(place) {
+			return errAccountBusy
+		}
+		x.place = place
+	}
 	if x.caller.IdempotencyKey = r.Header.Get("Idempotency-Key"); x.route.Uploads || op.RequestBody == nil {
 		return nil
 	}
-	if x.body, err = readBody(w, r, cmp.Or(x.route.MaxBody, defaultMaxBody)); err != nil || x.route.Document != nil {
+	if x.body, err = ReadBody(w, r, cmp.Or(x.route.MaxBody, defaultMaxBody)); err != nil || x.route.Document != nil {
 		r.Body = http.NoBody
 		return err
 	}

@@ -38,6 +38,7 @@ var statuses = map[fault.Kind]int{
 	fault.Conflict:         http.StatusConflict,
 	fault.Outdated:         http.StatusPreconditionFailed,
 	fault.TooLarge:         http.StatusRequestEntityTooLarge,
+	fault.TooSlow:          http.StatusRequestTimeout,
 	fault.Busy:             http.StatusTooManyRequests,
 	fault.Unavailable:      http.StatusServiceUnavailable,
 }

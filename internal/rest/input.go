@@ -22,11 +22,10 @@ import (
 )
 
 const (
-	jsonType       = "application/json"
-	formType       = "application/x-www-form-urlencoded"
-	multipartType  = "multipart/form-data"
-	defaultMaxBody = 1 << 20
-	notText        = "must be valid UTF-8 with no NUL character"
+	jsonType      = "application/json"
+	formType      = "application/x-www-form-urlencoded"
+	multipartType = "multipart/form-data"
+	notText       = "must be valid UTF-8 with no NUL character"
 )
 
 func isText(s string) bool { return utf8.ValidString(s) && !strings.ContainsRune(s, 0) }
@@ -66,17 +65,6 @@ func checkAddress(r *http.Request, op *huma.Operation) error {
 	return nil
 }
 
-func readBody(w http.ResponseWriter, r *http.Request, limit int64) ([]byte, error) {
-	body := bytes.NewBuffer(make([]byte, 0, min(max(r.ContentLength, 0), 1<<16)+bytes.MinRead))
-	_, err := body.ReadFrom(http.MaxBytesReader(w, r.Body, limit))
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return nil, fault.New(fault.TooLarge, "body_too_large", "The body is larger than %d MiB.", limit>>20)
-	} else if err != nil {
-		return nil, fault.BadField("body", "could not be read to its end")
-	}
-	return body.Bytes(), nil
-}
-
 // asJSON takes a body as JSON whatever its declared type, because curl -d declares a form.
 func asJSON(body []byte, contentType string, forms bool) ([]byte, error) {
 	body = bytes.TrimPrefix(body, []byte("\ufeff"))
@@ -103,7 +91,7 @@ func asJSON(body []byte, contentType string, forms bool) ([]byte, error) {
 
 func multipartValues(body []byte, boundary string) (url.Values, error) {
 	values, parts := url.Values{}, multipart.NewReader(bytes.NewReader(body), boundary)
-	for {
+	for range document.MaxBodyValues {
 		part, err := parts.NextPart()
 		if err == io.EOF { //nolint:errorlint // a wrapped EOF is a form that was cut short
 			return values, nil
@@ -116,6 +104,7 @@ func multipartValues(body []byte, boundary string) (url.Values, error) {
 		}
 		values.Add(part.FormName(), string(value))
 	}
+	return nil, fmt.Errorf("it has %d parts or more", document.MaxBodyValues)
 }
 
 func formAsJSON(values url.Values, err error) ([]byte, error) {

@@ -3,10 +3,12 @@ package rest
 import (
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"mime"
 	"mime/multipart"
 	"net/http"
+	"os"
 	"reflect"
 	"sync"
 	"time"
@@ -24,28 +26,33 @@ const (
 	bytesType     = "application/octet-stream"
 )
 
-// stall is how long a long body may stand still, in either direction. It takes the place of the server's bound on the whole.
-const stall = time.Minute
-
 // patient reads a body for as long as it keeps coming.
 type patient struct {
 	io.ReadCloser
 	control *http.ResponseController
+	stall   time.Duration
 	ended   bool
 }
 
 func (p *patient) Read(into []byte) (int, error) {
 	if !p.ended { // after the end the server watches the connection, and a deadline would cancel the request
-		_ = p.control.SetReadDeadline(time.Now().Add(stall)) // a connection that takes none has none
+		_ = p.control.SetReadDeadline(time.Now().Add(p.stall)) // a connection that takes none has none
 	}
 	n, err := p.ReadCloser.Read(into)
 	p.ended = p.ended || err != nil
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		err = errTooSlow
+	}
 	return n, err
 }
 
-// Patient is a request's body, freed from the server's bound on how long all of it may take.
+// Patient is a request's body that may stand still for as long as the server allows any other to take in all.
 func Patient(w http.ResponseWriter, r *http.Request) io.ReadCloser {
-	return &patient{ReadCloser: r.Body, control: http.NewResponseController(w), ended: r.ContentLength == 0}
+	server, served := r.Context().Value(http.ServerContextKey).(*http.Server)
+	if !served || server.ReadTimeout == 0 {
+		return r.Body
+	}
+	return &patient{ReadCloser: r.Body, control: http.NewResponseController(w), stall: server.ReadTimeout, ended: r.ContentLength == 0}
 }
 
 var (
@@ -109,11 +116,9 @@ func (s *Stream) As(mediaType string) { s.x.header.Set("Content-Type", mediaType
 // Write sends part of the answer. Once it has, a failure cuts the connection, so that no caller takes half for the whole.
 func (s *Stream) Write(part []byte) (int, error) {
 	s.started = true
-	control := http.NewResponseController(s.x.writer)
-	_ = control.SetWriteDeadline(time.Now().Add(stall)) // a connection that takes none has none
 	n, err := s.x.writer.Write(part)
 	if err == nil {
-		err = control.Flush()
+		err = http.NewResponseController(s.x.writer).Flush()
 	}
 	return n, err
 }
@@ -145,7 +150,7 @@ func HandleStream[I any](a *API, route Route, handler func(context.Context, engi
 			working, done := UntilShutdown(ctx)
 			defer done()
 			err := handler(working, s.x.caller, in, s)
-			if err != nil && working.Err() != nil {
+			if err != nil && working.Err() != nil && !fault.Is(err, fault.TooSlow) { // which ends the context itself
 				err = context.Cause(working)
 			}
 			s.finish(ctx, err)
@@ -165,7 +170,6 @@ func (s *Stream) finish(ctx context.Context, err error) {
 		_ = s.x.word(ctx, err) // for the log
 		panic(http.ErrAbortHandler)
 	}
-	_ = http.NewResponseController(s.x.writer).SetWriteDeadline(time.Time{}) // the connection may serve another request
 }
 
 // Text is the type of a streamed body that has no schema.

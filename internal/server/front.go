@@ -11,18 +11,23 @@ import (
 	"strings"
 	"sync/atomic"
 	"time"
+
+	"github.com/regrade/regrade/internal/fault"
 )
 
 // What the server takes on at once. Beyond any of these it answers 503, so its memory is bounded.
 const (
 	maxConnections = 8192
 	maxRequests    = 3072
-	maxBodyBytes   = 64 << 20 // of all large bodies together
+	maxBodyBytes   = 32 << 20 // of all large bodies together
 	smallBody      = 16 << 10 // is not counted, so that large ones never crowd it out
 	largestBody    = 8 << 20  // that is held in memory; an import goes to a file
 )
 
-const overloaded = `{"type":"about:blank","title":"Service Unavailable","status":503,"code":"overloaded","detail":"The server has too many requests in hand. Nothing was done; try again shortly."}` + "\n"
+var (
+	errOverloaded = fault.New(fault.Unavailable, "overloaded", "The server has too many requests in hand. Nothing was done; try again shortly.")
+	overloaded    = `{"type":"about:blank","title":"Service Unavailable","status":503,"code":"overloaded","detail":"` + errOverloaded.Message + `"}` + "\n"
+)
 
 // front is what every request passes before its route.
 type front struct {
@@ -49,14 +54,16 @@ func (f *front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	r = r.WithContext(x)
 	r.RemoteAddr = f.options.Proxies.Client(r)
 
-	weight := weigh(r)
-	requests, bytes := f.requests.Add(1), f.bodyBytes.Add(weight)
+	if x.weight = weigh(r.ContentLength); r.ContentLength < 0 {
+		r.Body = &metered{ReadCloser: r.Body, weight: &x.weight, total: &f.bodyBytes}
+	}
+	requests, bytes := f.requests.Add(1), f.bodyBytes.Add(x.weight)
 	defer func() {
 		f.requests.Add(-1)
-		f.bodyBytes.Add(-weight)
+		f.bodyBytes.Add(-x.weight)
 		f.done(r, max(x.status, http.StatusOK), time.Since(began))
 	}()
-	if (requests > maxRequests || weight > 0 && bytes > maxBodyBytes) && r.URL.Path != "/healthz" {
+	if (requests > maxRequests || x.weight > 0 && bytes > maxBodyBytes) && r.URL.Path != "/healthz" {
 		header.Set("Content-Type", "application/problem+json")
 		x.WriteHeader(http.StatusServiceUnavailable)
 		_, _ = io.WriteString(w, overloaded)
@@ -65,14 +72,29 @@ func (f *front) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	f.routes.ServeHTTP(x, r)
 }
 
-func weigh(r *http.Request) int64 {
-	switch {
-	case r.ContentLength < 0:
-		return 1 << 20
-	case r.ContentLength <= smallBody:
+func weigh(length int64) int64 {
+	if length <= smallBody {
 		return 0
 	}
-	return min(r.ContentLength, largestBody)
+	return min(length, largestBody)
+}
+
+// metered is a body of no declared length, which is weighed as it comes.
+type metered struct {
+	io.ReadCloser
+	length int64
+	weight *int64
+	total  *atomic.Int64
+}
+
+func (m *metered) Read(into []byte) (int, error) {
+	n, err := m.ReadCloser.Read(into)
+	m.length += int64(n)
+	more := weigh(m.length) - *m.weight
+	if *m.weight += more; more > 0 && m.total.Add(more) > maxBodyBytes {
+		return n, errOverloaded
+	}
+	return n, err
 }
 
 // requestID keeps one that a proxy or a caller sent, if it is safe to log and to send back.
@@ -101,7 +123,8 @@ func (f *front) count(conn net.Conn, state http.ConnState) {
 	case state == http.StateClosed, state == http.StateHijacked:
 		f.connections.Add(-1)
 	case state == http.StateNew && f.connections.Add(1) > maxConnections:
-		_, _ = io.WriteString(conn, "HTTP/1.1 503 Service Unavailable\r\nRetry-After: 1\r\nContent-Type: application/problem+json\r\nConnection: close\r\n\r\n"+overloaded)
+		_, _ = io.WriteString(conn, "HTTP/1.1 503 Service Unavailable\r\nRetry-After: 1\r\nContent-Type: application/problem+json\r\nConnection: close\r\n"+
+			"Content-Length: "+strconv.Itoa(len(overloaded))+"\r\n\r\n"+overloaded)
 		_ = conn.Close()
 	}
 }
@@ -112,6 +135,7 @@ type exchange struct {
 	http.ResponseWriter
 	id     [1]string
 	status int
+	weight int64 // of its body, among those in hand
 }
 
 type requestIDKey struct{}

@@ -89,12 +89,12 @@ func (m *metrics) Collect(into chan<- prometheus.Metric) {
 }
 
 // handler takes an admin or a read key.
-func (m *metrics) handler() http.HandlerFunc {
+func (m *metrics) handler(guard *rest.Guard) http.HandlerFunc {
 	serve := promhttp.HandlerFor(m.registry, promhttp.HandlerOpts{MaxRequestsInFlight: 8, DisableCompression: true})
 	return func(w http.ResponseWriter, r *http.Request) {
 		secret, _ := rest.Bearer(r.Header.Get("Authorization"))
 		caller, err := m.engine.Authenticate(r.Context(), secret)
-		if err == nil {
+		if err = guard.Admit(r, caller, err); err == nil {
 			err = caller.Require(engine.Auditors)
 		}
 		if err != nil {

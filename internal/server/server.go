@@ -4,6 +4,7 @@
 package server
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"log/slog"
@@ -32,21 +33,23 @@ import (
 	"github.com/regrade/regrade/internal/web/reference"
 )
 
-// How long a client may take, and a shutdown wait for those in flight.
+// maxHeader bounds a request's line and headers. net/http allows 4 KiB on top.
+const maxHeader = 32 << 10
+
+// How long a shutdown waits for the requests in flight, and a health check for the database.
 const (
-	headerTimeout   = 10 * time.Second
-	bodyTimeout     = time.Minute
-	idleTimeout     = 2 * time.Minute
 	shutdownTimeout = 40 * time.Second
 	readyTimeout    = 2 * time.Second
 )
 
 // Routes is every route of a server on this engine.
-func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux { return routes(e, log, newMetrics(e)) }
+func Routes(e *engine.Engine, log *slog.Logger) *rest.Mux {
+	return routes(e, Options{Log: log}, newMetrics(e))
+}
 
-func routes(e *engine.Engine, log *slog.Logger, m *metrics) *rest.Mux {
-	mux := &rest.Mux{Log: log}
-	mux.Route("GET /metrics", m.handler())
+func routes(e *engine.Engine, options Options, m *metrics) *rest.Mux {
+	mux := &rest.Mux{Log: options.Log, Guard: rest.NewGuard(options.KeyRate)}
+	mux.Route("GET /metrics", m.handler(&mux.Guard))
 	mux.Route("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { _, _ = fmt.Fprintln(w, "ok") })
 	mux.Route("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
 		ctx, cancel := context.WithTimeout(r.Context(), readyTimeout)
@@ -80,6 +83,9 @@ type Options struct {
 	Log         *slog.Logger
 	LogRequests bool
 	Proxies     limit.Proxies
+	KeyRate     int // requests a second for each key; zero is any number
+
+	timeouts timeouts // zero for the usual ones
 }
 
 // Serve answers requests and does the background work until ctx ends. It then
@@ -89,10 +95,10 @@ func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, options
 	// time. These bytes count towards its target, but are never touched and take no memory themselves.
 	defer runtime.KeepAlive(make([]byte, 24<<20))
 
-	m := newMetrics(e)
-	f := newFront(routes(e, options.Log, m), m, options)
+	m, allowed := newMetrics(e), cmp.Or(options.timeouts, usualTimeouts)
+	f := newFront(routes(e, options, m), m, options)
 	server := &http.Server{Handler: f, ConnState: f.count,
-		ReadHeaderTimeout: headerTimeout, ReadTimeout: bodyTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: 32 << 10,
+		ReadHeaderTimeout: allowed.header, ReadTimeout: allowed.body, IdleTimeout: allowed.idle, MaxHeaderBytes: maxHeader,
 		ErrorLog: slog.NewLogLogger(options.Log.Handler(), slog.LevelWarn),
 	}
 	background, stop := context.WithCancel(context.WithoutCancel(ctx))
@@ -102,7 +108,7 @@ func Serve(ctx context.Context, listener net.Listener, e *engine.Engine, options
 	defer stop()
 
 	failed := make(chan error, 1)
-	go func() { failed <- server.Serve(listener) }()
+	go func() { failed <- server.Serve(watchful{listener, allowed.answer}) }()
 	select {
 	case err := <-failed:
 		return err

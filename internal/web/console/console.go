@@ -70,6 +70,7 @@ type action func(*visit) (string, error)
 
 // route adds a route below /console for operators who are signed in with one of the roles.
 func (h handlers) route(method, path string, roles engine.Roles, answer screen) {
+	h.site.Guarded = true // some forms are large, and a stranger must not make the server hold one
 	h.site.Route(method+" "+root+path, func(w http.ResponseWriter, r *http.Request) error {
 		caller, err := h.engine.AuthenticateConsole(r.Context(), sessionToken(r))
 		if errors.Is(err, engine.ErrBadSession) {
@@ -80,6 +81,9 @@ func (h handlers) route(method, path string, roles engine.Roles, answer screen) 
 		}
 		v := &visit{handlers: h, w: w, r: r, ctx: r.Context(), caller: caller, status: http.StatusOK}
 		if err = caller.Require(roles); err == nil {
+			if err := h.site.ReadForm(w, r); err != nil {
+				return err
+			}
 			err = v.read()
 		}
 		if err == nil {

@@ -15,7 +15,7 @@ import (
 var settingsPage = kit.Page("settings.html")
 
 // The form may be far larger than a logo may, so that a photo gets an error beside its field and not a refused request.
-func (h handlers) settingsRoutes() { h.accepting(16<<20).form("/settings", showSettings, saveSettings) }
+func (h handlers) settingsRoutes() { h.accepting(8<<20).form("/settings", showSettings, saveSettings) }
 
 func settingsOf(c *catalog.Catalog) catalog.File {
 	return catalog.File{Brand: &c.Brand, Seller: &c.Seller, Tax: &c.Tax}

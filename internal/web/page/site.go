@@ -1,7 +1,6 @@
 package page
 
 import (
-	"errors"
 	"net/http"
 	"strings"
 
@@ -23,6 +22,8 @@ type Site struct {
 	MaxForm int64
 	// Uploads leaves a body of bare bytes, on routes added from now on, for the handler to read and to bound.
 	Uploads bool
+	// Guarded leaves it to the handlers of routes added from now on to call ReadForm, once they know who sent it.
+	Guarded bool
 
 	mux     *rest.Mux
 	engine  *engine.Engine
@@ -95,11 +96,18 @@ func referrerPolicy(r *http.Request) string {
 	return "no-referrer"
 }
 
-// admit also refuses a form that cannot be read whole, which would otherwise be taken without its broken fields.
 func (s Site) admit(w http.ResponseWriter, r *http.Request) error {
 	if s.origins.Check(r) != nil {
 		return fault.New(fault.Forbidden, "cross_origin", "The form was sent from another site, so nothing was done.")
 	}
+	if s.Guarded {
+		return nil
+	}
+	return s.ReadForm(w, r)
+}
+
+// ReadForm parses a POST's form. It refuses one that cannot be read whole, which would otherwise be taken without its broken fields.
+func (s Site) ReadForm(w http.ResponseWriter, r *http.Request) error {
 	if r.Method != http.MethodPost || s.Uploads && r.Header.Get("Content-Type") == "application/octet-stream" {
 		return nil
 	}
@@ -108,12 +116,17 @@ func (s Site) admit(w http.ResponseWriter, r *http.Request) error {
 	if err == nil && strings.HasPrefix(r.Header.Get("Content-Type"), "multipart/form-data") {
 		err = r.ParseMultipartForm(s.MaxForm) //nolint:gosec // the body is bounded above
 	}
-	if _, tooLarge := errors.AsType[*http.MaxBytesError](err); tooLarge {
-		return fault.New(fault.TooLarge, "body_too_large", "The form is too large.")
-	} else if err != nil {
-		return fault.New(fault.Invalid, "invalid_input", "The form could not be read. Go back and try again.")
+	if err == nil {
+		return nil
 	}
-	return nil
+	switch cause := rest.BodyFault(err); cause.Kind {
+	case fault.TooLarge:
+		return fault.New(cause.Kind, cause.Code, "The form is too large. It may hold %s.", rest.Size(s.MaxForm))
+	case fault.Invalid:
+		return fault.New(cause.Kind, cause.Code, "The form could not be read. Go back and try again.")
+	default:
+		return cause
+	}
 }
 
 // Render answers with a page, whose templates get data as their dot.
