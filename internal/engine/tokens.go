@@ -35,7 +35,7 @@ func (e *Engine) seal(purpose string, value any) string {
 
 func (e *Engine) unseal(purpose, token string, into any) bool {
 	raw, err := urlSafe.DecodeString(token)
-	if err != nil || len(raw) < 16 {
+	if err != nil || len(raw) < 16 || len(token) != urlSafe.EncodedLen(len(raw)) { // decoding passes over line ends
 		return false
 	}
 	mac, payload := raw[:16], raw[16:]

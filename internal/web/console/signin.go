@@ -4,7 +4,7 @@ import (
 	"errors"
 	"net/http"
 	"net/url"
-	"path"
+	"regexp"
 	"strings"
 	"time"
 
@@ -73,11 +73,13 @@ func (h handlers) signIn(w http.ResponseWriter, r *http.Request, form page.Form,
 	return err
 }
 
+// climbs finds a step up in a path, however it is spelled. Browsers, net/url and redirects do not agree on where one leads.
+var climbs = regexp.MustCompile(`(?i)^[^?]*/(\.|%2e){2}([/?#]|$)`)
+
 // below keeps an address that a form names within the console.
 func below(address string) string {
-	u, err := url.Parse(address)
-	if err != nil || !strings.HasPrefix(address, "/") && !strings.HasPrefix(address, "?") || strings.Contains(address, `\`) ||
-		!strings.HasPrefix(path.Clean(root+u.Path)+"/", root+"/") {
+	_, err := url.Parse(address)
+	if err != nil || !strings.HasPrefix(address, "/") && !strings.HasPrefix(address, "?") || strings.Contains(address, `\`) || climbs.MatchString(address) {
 		return ""
 	}
 	return address
