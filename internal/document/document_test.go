@@ -138,7 +138,7 @@ func TestAliasesCannotMultiplyADocument(t *testing.T) {
 		bomb += fmt.Sprintf("a%d: &a%[1]d [%s]\n", n+1, strings.Repeat(fmt.Sprintf("*a%d, ", n), 9))
 	}
 	wantFault(t, bomb, "with its aliases the document holds more than 100000 values")
-	wantFault(t, "id: &long "+strings.Repeat("x", 100_000)+"\noff: ["+strings.Repeat("*long, ", 1000)+"]", "with its aliases the document holds more than 8 MiB of text")
+	wantFault(t, "id: &long "+strings.Repeat("x", 100_000)+"\noff: ["+strings.Repeat("*long, ", 1000)+"]", "with its aliases the document holds more than 4 MiB of text")
 	deep := strings.Repeat("[", 20) + "%s" + strings.Repeat("]", 20)
 	wantFault(t, fmt.Sprintf("id: &a "+deep+"\noff: "+deep, "", "*a"), "line 2: the document is nested more than 32 deep")
 }

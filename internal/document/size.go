@@ -13,7 +13,8 @@ import (
 // its few bytes, so it is their number that decides what reading costs.
 const (
 	MaxBytes      = 8 << 20
-	MaxBodyValues = 10_000 // for CheckJSON
+	MaxText       = 4 << 20 // bytes of names and values, each of which an edit copies some forty times
+	MaxBodyValues = 10_000  // for CheckJSON
 	MaxValues     = 100_000
 	maxDepth      = 32
 )
@@ -36,8 +37,8 @@ func (s size) excess(values int) string {
 	switch {
 	case s.values > values:
 		return fmt.Sprintf("the document holds more than %d values", values)
-	case s.bytes > MaxBytes:
-		return fmt.Sprintf("the document holds more than %d MiB of text", MaxBytes>>20)
+	case s.bytes > MaxText:
+		return fmt.Sprintf("the document holds more than %d MiB of text", MaxText>>20)
 	}
 	return ""
 }

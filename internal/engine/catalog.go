@@ -99,8 +99,8 @@ func checkExportable(next *catalog.Catalog, differences []catalog.Difference) er
 	}
 	file, err := json.Marshal(next.Export())
 	if err == nil && !document.Fits(file) {
-		return fault.New(fault.Conflict, "catalog_too_large", "The catalog would be too large to export and apply again: a file holds at most %d MiB and %d values.",
-			document.MaxBytes>>20, document.MaxValues)
+		return fault.New(fault.Conflict, "catalog_too_large", "The catalog would be too large to export and apply again: a file holds at most %d MiB, with %d values and %d MiB of text.",
+			document.MaxBytes>>20, document.MaxValues, document.MaxText>>20)
 	}
 	return err
 }
