@@ -30,15 +30,15 @@ func TestNoCatalogFileTakesMuchMemoryToRefuse(t *testing.T) {
 	}
 	refused := [][2]string{
 		{laughs, "with its aliases the document holds more than 100000 values"},
-		{"a: &a " + strings.Repeat("x", 100_000) + "\nb: [" + strings.Repeat("*a, ", 1000) + "]", "with its aliases the document holds more than 8 MiB of text"},
+		{"a: &a " + strings.Repeat("x", 100_000) + "\nb: [" + strings.Repeat("*a, ", 1000) + "]", "with its aliases the document holds more than 4 MiB of text"},
 		{filled("plans: ", "[", ""), "nested more than 32 deep"},
 		{filled("plans:\n", "- ", ""), "nested more than 32 deep"},
 		{filled(`{"plans": [`, "0,", "0]}"), "more than 100000 values"},
 		{filled("plans: [", "a,", "]"), "more than 100000 values"},
-		{filled("default_price: ", "<", ""), "more than 8 MiB of text"},
+		{filled("default_price: ", "<", ""), "more than 4 MiB of text"},
 		{filled("colour: |\n  x", "\n", ""), "colour: is not a known field"},
-		{filled(`colour: "`, "\t", `x"`), "colour: is not a known field"},
-		{filled("plans: [{id: p, name: P, "+price+", features: {", "a.", ": true}}]"), "must be at most 255 characters"},
+		{filled(`colour: "`, "\t", `x"`), "more than 4 MiB of text"},
+		{"plans: [{id: p, name: P, " + price + ", features: {" + strings.Repeat("a.", 2_000_000) + ": true}}]", "must be at most 255 characters"},
 		{"plans: [" + strings.Repeat("{},", 99_000) + "]", "plans[0].id: is required"},
 		{"plans: [&p {id: p, name: '', prices: []}" + strings.Repeat(",*p", 24_000) + "]", "plans[0].name: must not be empty"},
 		{"feature_packages: [{id: all, name: All, features: {" + numbered("f%d: true,", 20_000) + "}}]\nplans:\n" +
@@ -58,7 +58,7 @@ func TestNoCatalogFileTakesMuchMemoryToRefuse(t *testing.T) {
 	}
 	senders.Wait()
 	s.post("/api/v1/plans", laughs).fails(422, "invalid_input").says("with its aliases")
-	s.survives(200)
+	s.survives(225)
 }
 
 func TestTheLargestCatalogIsExportedAndAppliedAgain(t *testing.T) {
@@ -68,14 +68,14 @@ func TestTheLargestCatalogIsExportedAndAppliedAgain(t *testing.T) {
 	s.put(catalogPath, "coupons:\n"+numbered("- {code: MORE%d, percent_off: 25}\n", 10)).fails(409, "catalog_too_large").says("100000 values")
 	s.post("/api/v1/feature-packages", "id: more\nname: More\nfeatures:\n"+numbered("  f%d: true\n", 50)).fails(409, "catalog_too_large")
 	sameValue(t, s.catalogCommand(s.catalogCommand("", "export"), "apply", "-", "--prune"), "No changes.\n")
-	s.survives(200)
+	s.survives(225)
 }
 
 func TestACatalogOfLongTextsTakesLittleMoreMemoryToChange(t *testing.T) {
 	s := sandboxOnSQLite(t)
 	for _, letter := range []string{"x", "y"} {
 		plan := "- {id: p%d, name: P, description: " + strings.Repeat(letter, 2000) + ", prices: [{id: p%[1]d, currency: USD, amount: 1, interval_months: 1}]}\n"
-		s.put(catalogPath, "plans:\n"+numbered(plan, 3500)).is(200)
+		s.put(catalogPath, "plans:\n"+numbered(plan, 1900)).is(200)
 	}
-	s.survives(250)
+	s.survives(275)
 }

@@ -36,7 +36,7 @@ func TestEveryAPIBoundsTheSizeAndShapeOfABody(t *testing.T) {
 		senders.Go(func() { s.put(account("acme"), []string{wide, long}[i%2]).fails(422, "invalid_input") })
 	}
 	senders.Wait()
-	s.survives(250)
+	s.survives(225)
 }
 
 func TestFormsUploadsAndHeadersAreBounded(t *testing.T) {
