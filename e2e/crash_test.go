@@ -13,7 +13,7 @@ func TestFiftyKillsUnderLoadLoseAndRepeatNothing(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *server) {
 		busyNodes(t, []*server{s}, rounds/perMonth, func(c *crowd) {
 			c.fillsUp()
-			dice, midRequest := rand.New(rand.NewPCG(1, 2)), 0
+			dice := rand.New(rand.NewPCG(1, 2))
 			var renewing sync.WaitGroup
 			defer renewing.Wait()
 			for round := range rounds {
@@ -21,23 +21,30 @@ func TestFiftyKillsUnderLoadLoseAndRepeatNothing(t *testing.T) {
 					renewing.Wait()
 					c.startsMonth(s, &renewing, fmt.Sprintf("2027-%02d-01", 5+round/perMonth))
 				}
-				enough, cutOff := c.answered.Load()+5+dice.Int64N(30), c.cutOff.Load()
-				for deadline := time.Now().Add(time.Minute); c.answered.Load() < enough || c.inFlight.Load() < 10; time.Sleep(200 * time.Microsecond) {
-					if time.Now().After(deadline) || t.Failed() {
-						t.Fatalf("the load has stopped in round %d\n%s", round, s.output)
+				// A kill counts only if it cuts a request off.
+				for cutOff, tries := c.cutOff.Load(), 0; c.cutOff.Load() == cutOff; tries++ {
+					if tries == 20 {
+						t.Fatalf("no kill in round %d found a request in flight", round)
 					}
+					c.killsAfter(s, 5+dice.Int64N(30))
 				}
-				s.restart()
-				c.mu.Lock()
-				c.nodes[0] = s.client
-				c.mu.Unlock()
-				if c.cutOff.Load() > cutOff {
-					midRequest++
-				}
-			}
-			if midRequest < rounds*9/10 {
-				t.Errorf("only %d of %d kills cut a request off", midRequest, rounds)
 			}
 		})
 	})
+}
+
+// killsAfter waits for so many more answers, and for nearly all of the crowd to be at work, and then restarts the server.
+func (c *crowd) killsAfter(s *server, answers int64) {
+	enough := c.answered.Load() + answers
+	for deadline := time.Now().Add(2 * time.Minute); c.answered.Load() < enough || c.inFlight.Load() < 10; time.Sleep(200 * time.Microsecond) {
+		if time.Now().After(deadline) || c.t.Failed() {
+			c.t.Fatalf("the load has stopped\n%s", s.output)
+		}
+	}
+	c.killing.Store(true)
+	defer c.killing.Store(false)
+	s.restart()
+	c.mu.Lock()
+	defer c.mu.Unlock()
+	c.nodes[0] = s.client
 }

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net/http"
@@ -9,7 +8,6 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
-	"syscall"
 	"testing"
 	"time"
 )
@@ -20,7 +18,8 @@ type crowd struct {
 	accounts []string
 	answered atomic.Int64
 	inFlight atomic.Int64
-	cutOff   atomic.Int64 // requests that were sent and never answered
+	killing  atomic.Bool  // from just before a kill until the next server is known
+	cutOff   atomic.Int64 // requests that began before a kill and were never answered
 	// sameDay is held for reading from a write's first try to its answer. A month's jump of
 	// the clock in between would outlast its idempotency key, and rightly make it a new one.
 	sameDay sync.RWMutex
@@ -34,12 +33,12 @@ type crowd struct {
 func (c *crowd) insist(dice *rand.Rand, key, method, path, body string) reply {
 	for range 3000 {
 		c.mu.Lock()
-		node := c.nodes[dice.IntN(len(c.nodes))]
+		node, inTime := c.nodes[dice.IntN(len(c.nodes))], !c.killing.Load()
 		c.mu.Unlock()
 		c.inFlight.Add(1)
 		r, err := node.with("Idempotency-Key", key).try(method, path, body)
 		c.inFlight.Add(-1)
-		if err != nil && !errors.Is(err, syscall.ECONNREFUSED) {
+		if err != nil && inTime {
 			c.cutOff.Add(1)
 		}
 		if err == nil && r.status != http.StatusServiceUnavailable {
