@@ -37,6 +37,11 @@ func (a *Account) SeatLimit() int {
 			limit = min(limit, target.Seats)
 		}
 	}
+	if w := a.Waiting; w != nil {
+		if carried := s.Scheduled.survives(&w.Change); carried != nil && carried != s.Scheduled {
+			limit = min(limit, carried.Target.Seats) // the waiting change passes its seats on
+		}
+	}
 	if s.moves() && s.Move.Terms.seatsFor(s.Seats) < s.Seats {
 		limit = min(limit, s.Move.Terms.IncludedSeats)
 	}

@@ -69,3 +69,9 @@ func TestAMoveToSeatsTooDearToBillSaysSo(t *testing.T) {
 	dear.SeatAmount = new(money.Amount(math.MaxInt64))
 	expect(acme, "the cause", acme.state().Outlook(Env{Catalog: acme.catalog}, Move{Terms: dear}).Blocker.Code, AmountTooLarge)
 }
+
+func TestTheLimitAllowsForTheSeatsThatAWaitingChangePassesOn(t *testing.T) {
+	acme := newStory(t, downgradeNow).buys("team", seats(12)).adds(6).buys("pro", seats(12), when(PeriodEnd))
+	acme.buys("", seats(6), byLink).hasSeats(6)
+	acme.refused(acme.write(acme.join(ActiveMember)), SeatLimitReached)
+}
