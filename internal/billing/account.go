@@ -52,10 +52,11 @@ type Account struct {
 	Suspension *Suspension `json:"suspension,omitempty"`
 	ErasedAt   time.Time   `json:"erased_at,omitzero"`
 
-	TrialUsed     bool     `json:"trial_used,omitempty"`
-	RenewalVoided bool     `json:"renewal_voided,omitempty"` // the last renewal was never paid, so the next has no grace
-	UsedCoupons   []string `json:"used_coupons,omitempty"`
-	Imported      Imported `json:"imported,omitzero"`
+	TrialUsed     bool      `json:"trial_used,omitempty"`
+	RenewalVoided bool      `json:"renewal_voided,omitempty"` // the last renewal was never paid, so the next has no grace
+	HeldUntil     time.Time `json:"held_until,omitzero"`      // when a slow payment last let go of a renewal
+	UsedCoupons   []string  `json:"used_coupons,omitempty"`
+	Imported      Imported  `json:"imported,omitzero"`
 }
 
 // Waiting is a change that applies once its payment is made.

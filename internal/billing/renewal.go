@@ -94,7 +94,10 @@ func (b *Book) billRenewal(afterTrial bool) {
 	}
 	from := b.now
 	if b.wasHeld {
-		from = b.until
+		b.HeldUntil = b.until // a later renewal that waited too is billed in another write
+	}
+	if b.HeldUntil.After(from) {
+		from = b.HeldUntil
 	}
 	inv.Payment = b.newID("pay")
 	s.Unpaid = &Unpaid{Invoice: *inv, AfterTrial: afterTrial, Payment: Payment{

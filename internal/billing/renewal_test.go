@@ -84,3 +84,10 @@ func TestRetriesAndGraceWaitForASlowPayment(t *testing.T) {
 	acme.notice(payment, Pending).on("2025-07-20").isOn("pro", PastDue).called(20000, 20000).refused(acme.tries("basic"), PaymentUnderWay)
 	acme.notice(payment, Paid).isOn("pro", Active).hasCredits(1000)
 }
+
+func TestEveryRenewalThatWaitedForASlowPaymentGetsItsGrace(t *testing.T) {
+	acme := newStory(t).buys("basic").on("2025-06-28").buys("pro", byLink)
+	acme.notice(acme.change().Payment, Pending).card(Pending).on("2025-08-20").paysLink().runs("2025-07-01", "2025-08-01")
+	acme.card(Declined).notice(acme.invoice().Payment, Paid).runs("2025-08-01", "2025-09-01").isOn("pro", PastDue)
+	acme.called(10000, 20000, 20000).on("2025-09-01").isOn("free", Active)
+}
