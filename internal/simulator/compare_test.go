@@ -42,6 +42,9 @@ func (l *life) compare(c *customer) {
 	got.Balance, got.Invoices, got.HasCard = int64(view.Balances["USD"]), int(view.InvoiceCount), view.Method != nil
 	got.Collected, got.Transfers = l.bank.statement(view.Tag)
 	got.Credits, got.Held = view.Credits.Spendable(), view.Credits.Held()
+	if *traceFlag {
+		fmt.Printf("%5d %s is %v\n", l.step, c.name, got)
+	}
 	if got != want {
 		l.fail(c, "the model (-) and the engine (+) differ:\n%s", cmp.Diff(want, got))
 	}

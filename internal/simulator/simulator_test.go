@@ -19,7 +19,7 @@ var (
 	seedFlag  = flag.Uint64("seed", 1, "the seed of the first life")
 	livesFlag = flag.Int("lives", 0, "how many lives to play, each with the next seed (default 4 on SQLite and 1 on PostgreSQL)")
 	stepsFlag = flag.Int("steps", 0, "the steps of each life (default 1500 on SQLite and 400 on PostgreSQL)")
-	traceFlag = flag.Bool("trace", false, "print every step")
+	traceFlag = flag.Bool("trace", false, "print every step, and the accounts after it")
 )
 
 // enoughSteps is how many it takes for a run to be expected to meet everything.
