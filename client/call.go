@@ -141,8 +141,7 @@ func (c *Client) try(ctx context.Context, call *call, decode decoder) attempt {
 		return attempt{err: fmt.Errorf("%w: %w", ErrUnavailable, err)}
 	}
 	a := attempt{status: response.StatusCode, retryAfter: response.Header.Get("Retry-After")}
-	problem := &Problem{}
-	if a.status >= http.StatusBadRequest && json.Unmarshal(body, problem) == nil && problem.Code != "" && problem.Status == a.status {
+	if problem := problemIn(a.status, body); problem != nil {
 		a.err = problem
 	} else if err := decode(a.status, body); err != nil {
 		a.err = fmt.Errorf("%w: %s %s got the answer %s: %w", ErrUnavailable, call.method, call.path, response.Status, err)
@@ -150,17 +149,34 @@ func (c *Client) try(ctx context.Context, call *call, decode decoder) attempt {
 	return a
 }
 
-func (c *Client) send(ctx context.Context, call *call) (*http.Response, error) {
+// problemIn is nil for an answer that is not one of Regrade's problems.
+func problemIn(status int, body []byte) *Problem {
+	problem := &Problem{}
+	if status < http.StatusBadRequest || json.Unmarshal(body, problem) != nil || problem.Code == "" || problem.Status != status {
+		return nil
+	}
+	return problem
+}
+
+func (c *Client) request(ctx context.Context, call *call, body io.Reader) (*http.Request, error) {
 	address := c.base + call.path
 	if len(call.query) > 0 {
 		address += "?" + call.query.Encode()
 	}
-	request, err := http.NewRequestWithContext(ctx, call.method, address, bytes.NewReader(call.body))
+	request, err := http.NewRequestWithContext(ctx, call.method, address, body)
 	if err != nil {
 		return nil, err
 	}
 	request.Header.Set("Authorization", "Bearer "+c.key)
 	request.Header.Set("User-Agent", "regrade-go")
+	return request, nil
+}
+
+func (c *Client) send(ctx context.Context, call *call) (*http.Response, error) {
+	request, err := c.request(ctx, call, bytes.NewReader(call.body))
+	if err != nil {
+		return nil, err
+	}
 	if call.mediaType != "" {
 		request.Header.Set("Content-Type", call.mediaType)
 	}
@@ -169,4 +185,34 @@ func (c *Client) send(ctx context.Context, call *call) (*http.Response, error) {
 		request.GetBody = nil // or net/http would resend it unseen, and hide that a try may have been acted on
 	}
 	return c.http.Do(request)
+}
+
+// stream makes a call whose body or answer is too long to hold, or to repeat.
+func (c *Client) stream(ctx context.Context, call *call, body io.Reader, read func(io.Reader) error) error {
+	if call.err != nil {
+		return call.err
+	}
+	request, err := c.request(ctx, call, body)
+	if err != nil {
+		return err
+	}
+	if body != nil {
+		request.Header.Set("Expect", "100-continue") // or a refusal would arrive as a broken pipe
+	}
+	response, err := c.http.Do(request)
+	if err != nil {
+		return fmt.Errorf("%w: %w", ErrUnavailable, err)
+	}
+	defer func() { _ = response.Body.Close() }()
+	if response.StatusCode == http.StatusOK {
+		if err := read(response.Body); err != nil {
+			return fmt.Errorf("regrade: %s %s: %w", call.method, call.path, err)
+		}
+		return nil
+	}
+	answer, _ := io.ReadAll(io.LimitReader(response.Body, maxAnswer)) // a part of a problem is no problem
+	if problem := problemIn(response.StatusCode, answer); problem != nil {
+		return problem
+	}
+	return fmt.Errorf("%w: %s %s got the answer %s", ErrUnavailable, call.method, call.path, response.Status)
 }

@@ -38,7 +38,23 @@ type Plan struct {
 	CreditPackage       string             `json:"credit_package,omitempty"`
 	UnlimitedCredits    bool               `json:"unlimited_credits,omitempty"`
 	ExtraCreditsEnabled bool               `json:"extra_credits_enabled,omitempty"`
+	Widget              Widget             `json:"widget,omitzero"`
 	Prices              []Price            `json:"prices"`
+}
+
+// Widget is how a pricing table shows a plan. Without a title or a description, it shows the plan's own.
+type Widget struct {
+	Title       string          `json:"title,omitempty"`
+	Description string          `json:"description,omitempty"`
+	CTA         string          `json:"cta,omitempty"` // the button's label
+	Highlighted bool            `json:"highlighted,omitempty"`
+	Features    []WidgetFeature `json:"features,omitempty"`
+}
+
+// WidgetFeature is one selling point.
+type WidgetFeature struct {
+	Text     string `json:"text"`
+	Included bool   `json:"included"`
 }
 
 // Price is one way to pay for a plan.
@@ -60,16 +76,27 @@ type FeaturePackage struct {
 	ID       string             `json:"id"`
 	Name     string             `json:"name"`
 	Features map[string]Feature `json:"features,omitempty"`
+	Sections []Section          `json:"sections,omitempty"`
+	Status   CatalogStatus      `json:"status"`
+}
+
+// Section places one part of a product's own navigation. Regrade only keeps it.
+type Section struct {
+	Name  string `json:"name,omitempty"`
+	Order int    `json:"order"`
 }
 
 // CreditPackage is the credits that a plan includes.
 type CreditPackage struct {
-	ID            string `json:"id"`
-	Name          string `json:"name"`
-	Credits       int64  `json:"credits"`
-	BonusCredits  int64  `json:"bonus_credits,omitempty"`
-	RenewalMonths int    `json:"renewal_months,omitempty"` // 0 is granted once
-	RolloverMax   int64  `json:"rollover_max,omitempty"`
+	ID            string        `json:"id"`
+	Name          string        `json:"name"`
+	Credits       int64         `json:"credits"`
+	BonusCredits  int64         `json:"bonus_credits,omitempty"`
+	RenewalMonths int           `json:"renewal_months,omitempty"` // 0 is granted once
+	RolloverMax   int64         `json:"rollover_max,omitempty"`
+	LowBalance    int64         `json:"low_balance,omitempty"`  // falling to it raises the event credits.low
+	CreditValue   int64         `json:"credit_value,omitempty"` // what a partner pays per credit
+	Status        CatalogStatus `json:"status"`
 }
 
 // Catalog reads the plans and packages, retired and hidden ones included.

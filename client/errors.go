@@ -9,7 +9,7 @@ import (
 
 // The classes of error, for [errors.Is].
 var (
-	// ErrInvalid is bad input. The problem's Fields say where.
+	// ErrInvalid is bad input. The problem's Errors say where.
 	ErrInvalid = errors.New("regrade: invalid input")
 	// ErrUnauthorized is a key that is unknown or revoked.
 	ErrUnauthorized = errors.New("regrade: the key is not valid")
@@ -31,7 +31,7 @@ type Problem struct {
 	Status   int          `json:"status"`
 	Code     string       `json:"code"`   // stable, such as "account_not_found"; of a refusal, its first cause
 	Detail   string       `json:"detail"` // for people; it may be reworded
-	Fields   []FieldError `json:"errors,omitempty"`
+	Errors   []FieldError `json:"errors,omitempty"`
 	Blockers []Blocker    `json:"blockers,omitempty"`
 }
 
@@ -87,7 +87,7 @@ func (p *Problem) Is(target error) bool {
 // invalid is the problem that the server would give, for input that cannot even be sent.
 func invalid(field, message string) error {
 	return &Problem{Status: http.StatusUnprocessableEntity, Code: "invalid_input", Detail: field + ": " + message,
-		Fields: []FieldError{{Field: field, Message: message}}}
+		Errors: []FieldError{{Field: field, Message: message}}}
 }
 
 // UnknownOutcomeError is a write that may or may not have happened. Make the

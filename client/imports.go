@@ -3,16 +3,14 @@ package client
 import (
 	"context"
 	"encoding/json"
-	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"strconv"
 	"time"
 )
 
-// ImportOptions say how to take in a file. Each may be left empty.
-type ImportOptions struct {
+// ImportRequest says how to take in a file. Each field may be left empty.
+type ImportRequest struct {
 	DryRun      bool
 	SkipInvalid bool              // import the good rows of a file that has bad ones
 	Payer       Payer             // by default the file's, or else external
@@ -30,6 +28,8 @@ type ImportOptions struct {
 // ImportReport is what an import did, or would do. Every row is counted once, from Created to Invalid.
 type ImportReport struct {
 	DryRun    bool   `json:"dry_run"`
+	Format    string `json:"format"` // "csv", "xlsx" or "jsonl"
+	Sheet     string `json:"sheet,omitempty"`
 	Source    string `json:"source"` // "regrade", "stripe" or "chargebee"
 	Rows      int    `json:"rows"`
 	Created   int    `json:"created"`
@@ -39,8 +39,25 @@ type ImportReport struct {
 	Invalid   int    `json:"invalid"`
 	Linked    int    `json:"linked"` // saved methods that were found at Stripe
 
-	Errors   []FieldError    `json:"errors"` // of the rows that SkipInvalid left out
-	Warnings []ImportWarning `json:"warnings"`
+	Subscriptions  ImportedSubscriptions `json:"subscriptions"`
+	Unmapped       []UnmappedPlan        `json:"unmapped"`
+	IgnoredColumns []string              `json:"ignored_columns"`
+	Errors         []FieldError          `json:"errors"` // of the rows that SkipInvalid left out
+	Warnings       []ImportWarning       `json:"warnings"`
+}
+
+// ImportedSubscriptions counts an import's subscriptions by who pays for them.
+type ImportedSubscriptions struct {
+	External int `json:"external"`
+	Customer int `json:"customer"`
+	Partner  int `json:"partner"`
+	Free     int `json:"free"`
+}
+
+// UnmappedPlan is an id in the file that is no price in the catalog, and so needs an entry in [ImportRequest.Map].
+type UnmappedPlan struct {
+	ID   string `json:"id"`
+	Rows int    `json:"rows"`
 }
 
 // ImportWarning is something that the operator should know of some rows, or of the file.
@@ -54,14 +71,14 @@ type ImportWarning struct {
 // Import takes in a CSV, TSV, xlsx or JSON Lines file of accounts. A file with
 // bad rows is [ErrInvalid], and writes nothing. It is tried once, with no bound
 // but the context's; after a failure, the same file again finishes the import.
-func (c *Client) Import(ctx context.Context, file io.Reader, o ImportOptions) (report ImportReport, err error) {
-	call := newCall(http.MethodPost, "/imports").where("dry_run", strconv.FormatBool(o.DryRun)).where("skip_invalid", strconv.FormatBool(o.SkipInvalid)).
-		where("payer", string(o.Payer)).where("date_order", o.DateOrder).where("decimal", o.Decimal).where("amounts", o.Amounts).
-		where("time_zone", o.TimeZone).where("encoding", o.Encoding).where("sheet", o.Sheet).where("account_column", o.AccountColumn)
-	for id, price := range o.Map {
+func (c *Client) Import(ctx context.Context, file io.Reader, r ImportRequest) (report ImportReport, err error) {
+	call := newCall(http.MethodPost, "/imports").where("dry_run", strconv.FormatBool(r.DryRun)).where("skip_invalid", strconv.FormatBool(r.SkipInvalid)).
+		where("payer", string(r.Payer)).where("date_order", r.DateOrder).where("decimal", r.Decimal).where("amounts", r.Amounts).
+		where("time_zone", r.TimeZone).where("encoding", r.Encoding).where("sheet", r.Sheet).where("account_column", r.AccountColumn)
+	for id, price := range r.Map {
 		call.query.Add("map", id+"="+price)
 	}
-	err = c.stream(ctx, call.method, call.path, call.query, file, func(answer io.Reader) error {
+	err = c.stream(ctx, call, file, func(answer io.Reader) error {
 		return json.NewDecoder(io.LimitReader(answer, maxAnswer)).Decode(&report)
 	})
 	return report, err
@@ -70,46 +87,15 @@ func (c *Client) Import(ctx context.Context, file io.Reader, o ImportOptions) (r
 // Export copies "accounts", "invoices" or "credits" to w, as "csv" or "jsonl". It is tried once, and after an error w has only a part.
 func (c *Client) Export(ctx context.Context, what, format string, w io.Writer) error {
 	call := newCall(http.MethodGet, "/exports/{what}", what).where("format", format)
-	if call.err != nil {
-		return call.err
-	}
-	return c.stream(ctx, call.method, call.path, call.query, nil, func(answer io.Reader) error {
+	return c.stream(ctx, call, nil, func(answer io.Reader) error {
 		_, err := io.Copy(w, answer)
 		return err
 	})
 }
 
-// stream makes a call whose body or answer is too long to hold, or to repeat.
-func (c *Client) stream(ctx context.Context, method, path string, query url.Values, body io.Reader, read func(io.Reader) error) error {
-	request, err := http.NewRequestWithContext(ctx, method, c.base+path+"?"+query.Encode(), body)
-	if err != nil {
-		return err
-	}
-	request.Header.Set("Authorization", "Bearer "+c.key)
-	request.Header.Set("User-Agent", "regrade-go")
-	if body != nil {
-		request.Header.Set("Expect", "100-continue") // or a refusal would arrive as a broken pipe
-	}
-	response, err := c.http.Do(request)
-	if err != nil {
-		return fmt.Errorf("%w: %w", ErrUnavailable, err)
-	}
-	defer func() { _ = response.Body.Close() }()
-	if response.StatusCode == http.StatusOK {
-		if err := read(response.Body); err != nil {
-			return fmt.Errorf("regrade: %s %s: %w", method, path, err)
-		}
-		return nil
-	}
-	problem := &Problem{}
-	if json.NewDecoder(io.LimitReader(response.Body, maxAnswer)).Decode(problem) != nil || problem.Code == "" {
-		return fmt.Errorf("%w: %s %s got the answer %s", ErrUnavailable, method, path, response.Status)
-	}
-	return problem
-}
-
 // Collection is what came of switching imported subscriptions over to Regrade, or would.
 type Collection struct {
+	DryRun        bool      `json:"dry_run"`
 	Switched      int       `json:"switched"`
 	WithoutMethod int       `json:"without_method"`         // will renew by link
 	FirstRenewal  time.Time `json:"first_renewal,omitzero"` // by when the old system must have stopped billing

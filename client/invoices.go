@@ -53,9 +53,13 @@ type Invoice struct {
 	PaymentURL  string    `json:"payment_url,omitempty"` // where it can be paid, while it is open
 
 	URL            string       `json:"url"` // of its page; add /pdf for the file
-	Seller         Party        `json:"seller,omitzero"`
+	Seller         Seller       `json:"seller,omitzero"`
 	Buyer          Party        `json:"buyer,omitzero"`
+	TaxExempt      bool         `json:"tax_exempt,omitempty"`
+	TaxNote        string       `json:"tax_note,omitempty"`
+	Credits        int64        `json:"credits,omitempty"` // the extra credits that it bought
 	PaidExternally bool         `json:"paid_externally,omitempty"`
+	Reference      string       `json:"reference,omitempty"` // that MarkPaid was given
 	CreditNotes    []CreditNote `json:"credit_notes,omitempty"`
 	AmountRefunded int64        `json:"amount_refunded"`
 	AmountLost     int64        `json:"amount_lost,omitempty"` // in disputes
@@ -69,18 +73,25 @@ type Party struct {
 	TaxID   string `json:"tax_id,omitempty"`
 }
 
+// Seller is who issued an invoice.
+type Seller struct {
+	Party
+	Footer string `json:"footer,omitempty"`
+}
+
 // CreditNote corrects a paid invoice by what was refunded of it.
 type CreditNote struct {
-	ID        string    `json:"id"`
-	Number    string    `json:"number,omitempty"` // once it is issued
-	Status    string    `json:"status"`           // pending while the refund is, then issued or void
-	Subtotal  int64     `json:"subtotal"`
-	Tax       int64     `json:"tax"`
-	Total     int64     `json:"total"`
-	To        string    `json:"to"`
-	Reason    string    `json:"reason,omitempty"`
-	CreatedAt time.Time `json:"created_at"`
-	IssuedAt  time.Time `json:"issued_at,omitzero"`
+	ID         string    `json:"id"`
+	Number     string    `json:"number,omitempty"` // once it is issued
+	Status     string    `json:"status"`           // pending while the refund is, then issued or void
+	Subtotal   int64     `json:"subtotal"`
+	Tax        int64     `json:"tax"`
+	Total      int64     `json:"total"`
+	To         string    `json:"to"`                    // method, balance or external
+	AtProvider bool      `json:"at_provider,omitempty"` // the refund was made in the provider's own dashboard
+	Reason     string    `json:"reason,omitempty"`
+	CreatedAt  time.Time `json:"created_at"`
+	IssuedAt   time.Time `json:"issued_at,omitzero"`
 }
 
 // Invoice reads one of an account's invoices.

@@ -22,6 +22,7 @@ type KeyRequest struct {
 	Role    Role   `json:"role"`
 	Partner string `json:"partner,omitempty"` // with RolePartner, whose key it is
 	Name    string `json:"name,omitempty"`
+	Secret  string `json:"secret,omitempty"` // one that you already have, of 24 characters or more; by default a new one
 }
 
 // Key is an API key.
@@ -45,6 +46,6 @@ func (c *Client) CreateKey(ctx context.Context, r KeyRequest, options ...CallOpt
 func (c *Client) Keys(options ...CallOption) List[Key] { return listOf[Key](c, options, "/keys") }
 
 // RevokeKey ends the API key with this ID. It needs an admin key.
-func (c *Client) RevokeKey(ctx context.Context, id string, options ...CallOption) error {
-	return c.remove(ctx, options, "/keys/{id}", id)
+func (c *Client) RevokeKey(ctx context.Context, key string, options ...CallOption) error {
+	return c.remove(ctx, options, "/keys/{key}", key)
 }

@@ -40,17 +40,39 @@ type Payment struct {
 
 // PaymentAttempt is one try at a payment with one provider.
 type PaymentAttempt struct {
-	ID         string    `json:"id"`
-	Provider   string    `json:"provider"`
-	Outcome    string    `json:"outcome"` // open, pending, paid, declined or abandoned
-	ByLink     bool      `json:"by_link"`
-	Currency   string    `json:"currency"`
-	Amount     int64     `json:"amount"`
-	AmountKept int64     `json:"amount_kept"`         // what arrived, less refunds and lost disputes
-	Reference  string    `json:"reference,omitempty"` // the provider's
-	Reason     string    `json:"reason,omitempty"`    // the provider's code for a decline
-	Surplus    string    `json:"surplus,omitempty"`   // late, duplicated or mismatched, if its money bought nothing
-	CreatedAt  time.Time `json:"created_at"`
+	ID             string    `json:"id"`
+	Provider       string    `json:"provider"`
+	Outcome        string    `json:"outcome"` // open, pending, paid, declined or abandoned
+	ByLink         bool      `json:"by_link"`
+	Currency       string    `json:"currency"`
+	Amount         int64     `json:"amount"`
+	AmountKept     int64     `json:"amount_kept"`               // what arrived, less refunds and lost disputes
+	Reference      string    `json:"reference,omitempty"`       // the provider's
+	Reason         string    `json:"reason,omitempty"`          // the provider's code for a decline
+	Surplus        string    `json:"surplus,omitempty"`         // late, duplicated or mismatched, if its money bought nothing
+	AmountCredited int64     `json:"amount_credited,omitempty"` // surplus that could not be refunded, and went to the balance
+	Refunds        []Refund  `json:"refunds,omitempty"`
+	Disputes       []Dispute `json:"disputes,omitempty"`
+	CreatedAt      time.Time `json:"created_at"`
+}
+
+// Refund is money that goes back the way that an attempt brought it.
+type Refund struct {
+	ID        string    `json:"id"`                  // also that of its credit note, if it has one
+	Reference string    `json:"reference,omitempty"` // the provider's
+	Amount    int64     `json:"amount"`
+	Status    string    `json:"status"`           // pending, succeeded or failed
+	Reason    string    `json:"reason,omitempty"` // the provider's code for a failure
+	CreatedAt time.Time `json:"created_at"`
+}
+
+// Dispute is a payer asking the bank or the provider for an attempt's money back.
+type Dispute struct {
+	Reference string    `json:"reference"` // the provider's
+	Amount    int64     `json:"amount"`
+	Status    string    `json:"status"`           // open, won or lost
+	Reason    string    `json:"reason,omitempty"` // the provider's code
+	CreatedAt time.Time `json:"created_at"`
 }
 
 // Payments lists an account's payments.

@@ -26,7 +26,7 @@ type TaxStatus struct {
 	Note   string   `json:"note,omitempty"` // printed on its invoices
 }
 
-// SetTax says how an account is taxed from now on. It needs an admin key.
-func (c *Client) SetTax(ctx context.Context, account string, status TaxStatus, options ...CallOption) (Account, error) {
+// PutTax says how an account is taxed from now on. It needs an admin key.
+func (c *Client) PutTax(ctx context.Context, account string, status TaxStatus, options ...CallOption) (Account, error) {
 	return fetch[Account](ctx, c, newCall(http.MethodPut, "/accounts/{account}/tax", account).with(status), options)
 }

@@ -118,7 +118,7 @@ func TestGoClientMovesCreditsAndPagesTheLedger(t *testing.T) {
 			regrade.Credits{Available: 3005, NextRefill: april(31), SpendingCap: new(int64(0)), LowBalance: 50})
 		sameValue(t, resultOf(c.SetSpendingCap(ctx, "acme", nil))(t).Credits.SpendingCap, nil)
 		_, err = c.Spend(ctx, "acme", regrade.SpendRequest{Amount: -1})
-		sameValue(t, problemIn(t, err, regrade.ErrInvalid, "invalid_input").Fields[0].Field, "amount")
+		sameValue(t, problemIn(t, err, regrade.ErrInvalid, "invalid_input").Errors[0].Field, "amount")
 
 		for range 100 {
 			resultOf(c.Spend(ctx, "acme", regrade.SpendRequest{Amount: 1}))(t)
@@ -138,13 +138,13 @@ func TestGoClientRunsAnOperatorsScript(t *testing.T) {
 	onEmpty(t, func(t *testing.T, s *server) {
 		ctx, c := t.Context(), goClient(t, s.url, adminKey)
 		_, err := c.ApplyCatalog(ctx, regrade.CatalogRequest{File: []byte("\nplanz: []")})
-		sameValue(t, problemIn(t, err, regrade.ErrInvalid, "invalid_input").Fields[0].Line, 2)
+		sameValue(t, problemIn(t, err, regrade.ErrInvalid, "invalid_input").Errors[0].Line, 2)
 		preview := resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: []byte(shop), DryRun: true}))(t)
 		sameValue(t, len(resultOf(c.Catalog(ctx))(t).Plans), 0)
-		sameValue(t, resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: []byte(shop)}))(t).Differences, preview.Differences)
+		sameValue(t, resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: []byte(shop)}))(t).Changes, preview.Changes)
 		sameValue(t, resultOf(c.Catalog(ctx))(t).Plans[2].Prices[0].SeatAmount, new(int64(800)))
 		exported := resultOf(c.ExportCatalog(ctx))(t)
-		sameValue(t, len(resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: exported, Prune: true}))(t).Differences), 0)
+		sameValue(t, len(resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: exported, Prune: true}))(t).Changes), 0)
 
 		s.customer("acme", "basic-monthly")
 		s.customer("globex", "")

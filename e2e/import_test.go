@@ -174,7 +174,7 @@ func TestAnInterruptedImportIsFinishedByRunningItAgain(t *testing.T) {
 	s.restart()
 	sameValue(t, len(resultOf(os.ReadDir(scratch))(t)), 0)
 
-	report := resultOf(goClient(t, s.url, adminKey).Import(t.Context(), strings.NewReader(file), regrade.ImportOptions{}))(t)
+	report := resultOf(goClient(t, s.url, adminKey).Import(t.Context(), strings.NewReader(file), regrade.ImportRequest{}))(t)
 	if report.Unchanged == 0 || report.Created+report.Unchanged != rows {
 		t.Errorf("got %+v", report)
 	}

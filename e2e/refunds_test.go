@@ -88,7 +88,7 @@ func TestTheGoClientClosesInvoices(t *testing.T) {
 				t.Fatal(err)
 			}
 		}
-		taxed := resultOf(c.SetTax(ctx, "paid", regrade.TaxStatus{Rate: &regrade.TaxRate{Name: "GST", Percent: "12.5"}}))(t)
+		taxed := resultOf(c.PutTax(ctx, "paid", regrade.TaxStatus{Rate: &regrade.TaxRate{Name: "GST", Percent: "12.5"}}))(t)
 		sameValue(t, taxed.Tax.Rate.Percent, "12.5")
 		s.on("2027-05-02")
 		open := func(id string) string { return s.get(account(id, "invoices")).text("items.0.id") }
