@@ -87,6 +87,23 @@ func TestAChangeAppliesOnlyOnceItIsPaid(t *testing.T) {
 	})
 }
 
+func TestAnAdminGivesUpOnAPaymentThatIsUnderWay(t *testing.T) {
+	onBoth(t, func(_ *testing.T, s *server) {
+		s.customer("acme", "basic-monthly")
+		s.card("acme", "pending")
+		change := s.change("acme", `{"price": "pro-monthly"}`).is(201).has(`{"status": "awaiting_payment"}`)
+		payment := account("acme", "payments", change.text("payment_id"))
+		s.get(payment).has(`{"status": "processing"}`)
+
+		s.post(payment+"/void", ``).is(200).has(`{"id": %q, "status": "void", "amount": 3990}`, change.text("payment_id"))
+		s.get(account("acme", "changes", change.text("id"))).has(`{"status": "void"}`)
+		s.post(payment+"/void", ``).fails(409, "payment_closed")
+
+		s.settle(change.text("payment_id"), "paid").has(`{"status": "refunded"}`)
+		s.get(account("acme")).has(`{"subscription": {"price": "basic-monthly"}, "pending_change": null}`)
+	})
+}
+
 func TestAnExternalSubscriptionIsNotTheCustomersToChange(t *testing.T) {
 	onBoth(t, func(_ *testing.T, s *server) {
 		s.put(account("acme"), `{}`).is(201)

@@ -64,9 +64,11 @@ func TestProvidersRefundAndReportDisputes(t *testing.T) {
 			s.buy("basic")
 			s.refund(`{}`).is(201).has(`{"status": "issued"}`)
 			s.deliver()
+			s.anonymous().get(s.portalLink(s.id)).says("Refund issued")
 			s.at.EndRefund(standin.Failed)
 			s.wait(aDay)
 			s.hasNotes(`[{"status": "void"}]`)
+			s.anonymous().get(s.portalLink(s.id)).says(`<span class="badge good">Paid</span>`)
 			s.raised("payment.refunded payment.refund_failed", "payment.refund")
 		}},
 		{"refunds made at the provider are recorded", refunds, func(s *till) {

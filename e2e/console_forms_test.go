@@ -148,3 +148,11 @@ func TestAPartnerGoesOnPayingAfterAChangeInTheConsole(t *testing.T) {
 		s.get("/api/v1/partners/reseller/statement").has(`{"totals": [{"due": 4990}]}`)
 	})
 }
+
+func TestTheConsoleQuotesTheNextPeriodInItsOwnCurrency(t *testing.T) {
+	s := sandboxOnSQLite(t)
+	s.put("/api/v1/catalog", shop).is(200)
+	s.put("/api/v1/catalog", `plans: [{id: yen, name: Yen, rank: 5, prices: [{id: yen, currency: JPY, amount: 725, interval_months: 1}]}]`).is(200)
+	s.customer("acme", "basic-monthly")
+	s.operator(adminKey).get("/console/accounts/acme/change?price=yen").is(200).says("Then ¥725 from")
+}

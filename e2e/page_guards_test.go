@@ -216,3 +216,25 @@ func TestGuessingCouponsAndFloodingTheCheckoutAreLimited(t *testing.T) {
 	from(3).post(checkout, order).is(429).says("Too many orders")
 	from(4).post(checkout, order).is(303)
 }
+
+func TestEveryPageWordsAPriceThatIncludesNoSeatAlike(t *testing.T) {
+	s := sandboxOnSQLite(t)
+	s.put("/api/v1/catalog", `plans: [{id: team, name: Team, prices: [{id: team, currency: USD, amount: 0, interval_months: 1, seats: 0, seat_amount: 800}]}]`).is(200)
+	s.customer("acme", "")
+	for _, page := range []string{"/pricing", "/checkout/team", s.portalLink("acme") + "/change?price=team"} {
+		s.anonymous().get(page).is(200).says("$8 for each seat")
+	}
+}
+
+func TestALinkForSeatsDoesNotMisstateAScheduledPrice(t *testing.T) {
+	s := sandboxOnSQLite(t)
+	s.put("/api/v1/catalog", shop).is(200)
+	s.put("/api/v1/catalog", `plans: [{id: yen, name: Yen, rank: 5, prices: [{id: yen, currency: JPY, amount: 725, interval_months: 12, seats: 10}]}]`).is(200)
+	s.customer("acme", "pro-monthly")
+	s.change("acme", `{"price": "yen"}`).is(201).has(`{"status": "scheduled"}`)
+	s.anonymous().get(s.portalLink("acme") + "/change?seats=7").says("then <strong>¥725</strong>").says("renews every year")
+	link := s.anonymous().get(s.paymentLink("acme", `"seats": 7`)).says("You pay <strong>$16.00</strong> today.")
+	if strings.Contains(link.body, "renews every month") {
+		t.Error("the link names the interval of the running period")
+	}
+}

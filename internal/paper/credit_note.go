@@ -11,13 +11,16 @@ func (src Source) NoteSheet(note billing.CreditNote, url string) Sheet {
 	s := src.sheet("Credit note", note.Number, *cmp.Or(note.IssuedAt, &note.CreatedAt))
 	s.URL = url
 	total, dated := src.Currency.Format(note.Total), "Asked for on"
+	if note.IssuedAt != nil { // which a void one has too, if its refund failed afterwards
+		dated = "Date of issue"
+	}
 	switch note.Status {
 	case billing.NoteIsPending:
 		s.Status, s.Summary = Pending, "A refund of "+total+" is under way. This credit note is issued, with its number, once that is done."
 	case billing.NoteIsVoid:
 		s.Status, s.Summary = Void, "The refund of "+total+" could not be made, so this credit note is void."
 	default:
-		s.Status, s.Summary, dated = Issued, total+src.whereTo(note), "Date of issue"
+		s.Status, s.Summary = Issued, total+src.whereTo(note)
 	}
 	s.Facts = []Fact{{dated, Date(s.Date)}, {"Corrects invoice", src.Number}, {"Invoice date", Date(src.CreatedAt)}, {"Currency", string(src.Currency)}}
 

@@ -51,3 +51,15 @@ func TestACreditNoteShowsEachOfTheInvoicesRates(t *testing.T) {
 		t.Errorf("got %s, %s, %s", sums(s), s.Status, s.Filename())
 	}
 }
+
+func TestACreditNoteThatTurnsVoidKeepsItsDateOfIssue(t *testing.T) {
+	note := billing.CreditNote{Status: billing.NoteIsVoid, CreatedAt: time.Date(2027, 5, 1, 0, 0, 0, 0, time.UTC)}
+	src := Source{Invoice: billing.Invoice{Bill: billing.Bill{Currency: "USD"}}}
+	if got := src.NoteSheet(note, "").Facts[0]; got != (Fact{"Asked for on", "1 May 2027"}) {
+		t.Errorf("never issued: %v", got)
+	}
+	note.IssuedAt = new(note.CreatedAt.AddDate(0, 0, 3))
+	if got := src.NoteSheet(note, "").Facts[0]; got != (Fact{"Date of issue", "4 May 2027"}) {
+		t.Errorf("issued first: %v", got)
+	}
+}

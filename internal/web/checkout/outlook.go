@@ -15,11 +15,13 @@ type Outlook struct {
 	Credits bool // it buys credits, and leaves the subscription as it is
 	Taxed   bool // NextAmount will have tax added
 	Paid    bool
+
+	TodayOnly bool // nothing is said of later periods, whose terms the page does not know
 }
 
 // Next is what the period after this costs, or 0 if there is nothing to pay or to say.
 func (o Outlook) Next() money.Amount {
-	if o.NextAmount == nil || o.Credits {
+	if o.NextAmount == nil || o.Credits || o.TodayOnly {
 		return 0
 	}
 	return *o.NextAmount

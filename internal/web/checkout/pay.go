@@ -37,6 +37,8 @@ func (h handlers) link(r *http.Request) (paying, error) {
 	if c := link.Change; c != nil {
 		show.Outlook = &Outlook{Quote: c.Quote, Name: link.Plan, Terms: c.Target.Terms, Later: c.Quote.Later(), Trial: c.TrialDays > 0,
 			Credits: c.Request.ExtraCreditPacks > 0, Taxed: c.Tax.Percent > 0, Paid: p.Status == billing.PaymentIsPaid}
+		// A change of seats leaves a scheduled change standing, and NextAmount is then on its terms, which a link does not carry.
+		show.Outlook.TodayOnly = c.Request.Price == "" && c.Request.Seats != nil
 	}
 	return show, nil
 }

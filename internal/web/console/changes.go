@@ -39,6 +39,7 @@ type changeSheet struct {
 	subject
 	Prices, Timings, Payings []page.Choice
 	Quote                    *billing.Quote
+	NextCurrency             money.Currency // of the quote's NextAmount; a scheduled change may lead to another than that of its bill
 }
 
 // showChange quotes what the form asks for. After a change that was refused, that is a fresh quote.
@@ -62,7 +63,10 @@ func showChange(v *visit) error {
 	if err = errRejected; len(v.form.Errors) == 0 {
 		var quote billing.Quote
 		if quote, err = v.engine.Quote(v.ctx, v.caller, s.ID, ask, billing.Options{ForPartner: forPartner}); err == nil {
-			sheet.Quote = &quote
+			sheet.Quote, sheet.NextCurrency = &quote, quote.Currency
+			if offer, ok := s.Catalog.Offer(quote.Price); ok && quote.Later() {
+				sheet.NextCurrency = offer.Price.Currency
+			}
 			return v.show(changePage, sheet)
 		}
 	}

@@ -36,13 +36,14 @@ type reader struct {
 func (r reader) words() template.FuncMap {
 	locale, printer := money.NewLocale(r.language.String()), message.NewPrinter(r.language)
 	return template.FuncMap{
-		"money":   locale.Format, // {{money .Currency .Amount}} is $10.00
-		"price":   locale.Brief,  // and this is $10
-		"number":  func(n any) string { return printer.Sprint(number.Decimal(n)) },
-		"path":    func(path string) string { return r.root + path },
-		"sandbox": func() bool { return r.sandbox },
-		"brand":   func() catalog.Brand { return r.brand },
-		"logo":    func() template.URL { return template.URL(r.brand.Logo) }, //nolint:gosec // the catalog takes only a PNG or a JPEG
+		"money":     locale.Format, // {{money .Currency .Amount}} is $10.00
+		"price":     locale.Brief,  // and this is $10
+		"seatTerms": func(t billing.Terms) string { return seatTerms(locale, t) },
+		"number":    func(n any) string { return printer.Sprint(number.Decimal(n)) },
+		"path":      func(path string) string { return r.root + path },
+		"sandbox":   func() bool { return r.sandbox },
+		"brand":     func() catalog.Brand { return r.brand },
+		"logo":      func() template.URL { return template.URL(r.brand.Logo) }, //nolint:gosec // the catalog takes only a PNG or a JPEG
 	}
 }
 
@@ -95,6 +96,15 @@ func Cadence(t billing.Terms) string {
 	default:
 		return "every " + Every(months)
 	}
+}
+
+// seatTerms says what seats cost, for terms that sell further ones.
+func seatTerms(locale money.Locale, t billing.Terms) string {
+	each := locale.Brief(t.Currency, *t.SeatAmount)
+	if t.IncludedSeats == 0 {
+		return each + " for each seat"
+	}
+	return Plural(t.IncludedSeats, "seat") + " included, then " + each + " each"
 }
 
 // Plural counts a noun that takes an s: "1 seat", "5 seats".

@@ -3,7 +3,6 @@ package portal
 import (
 	"context"
 	"net/http"
-	"slices"
 	"strconv"
 
 	"github.com/regrade/regrade/internal/billing"
@@ -22,16 +21,14 @@ type invoiceList struct {
 }
 
 type invoiceRow struct {
-	billing.Invoice
+	*billing.Invoice
 	URL, PayURL string
-	Refunded    bool // in whole or in part
 }
 
 func (h handlers) invoices(ctx context.Context, v visit, before int64, limit int) (list invoiceList, err error) {
 	found, err := v.Invoices(ctx, store.Range{Before: before, Limit: limit})
 	for _, invoice := range found.Items {
-		row := invoiceRow{Invoice: invoice, URL: h.engine.InvoiceURL(invoice.ID),
-			Refunded: slices.ContainsFunc(invoice.CreditNotes, func(n billing.CreditNote) bool { return n.IssuedAt != nil })}
+		row := invoiceRow{Invoice: &invoice, URL: h.engine.InvoiceURL(invoice.ID)}
 		if invoice.Status == billing.InvoiceIsOpen && invoice.Payment != "" {
 			row.PayURL = h.engine.PaymentURL(invoice.Payment)
 		}
