@@ -16,8 +16,7 @@ import (
 	"github.com/regrade/regrade/internal/rest"
 )
 
-// Prefix starts the path of every route.
-const Prefix = "/ofrep/v1"
+const prefix = "/ofrep/v1"
 
 type handlers struct {
 	engine *engine.Engine
@@ -28,9 +27,9 @@ type handlers struct {
 // Mount adds the protocol's routes.
 func Mount(mux *rest.Mux, e *engine.Engine) {
 	h := handlers{e, &mux.Guard, mux.Log}
-	mux.Route("POST "+Prefix+"/evaluate/flags", h.serve(h.evaluateAll))
+	mux.Route("POST "+prefix+"/evaluate/flags", h.serve(h.evaluateAll))
 	// Providers do not all escape a slash in a flag's key.
-	mux.Route("POST "+Prefix+"/evaluate/flags/{key...}", h.serve(h.evaluateOne))
+	mux.Route("POST "+prefix+"/evaluate/flags/{key...}", h.serve(h.evaluateOne))
 }
 
 func (h handlers) serve(evaluate func(http.ResponseWriter, *http.Request, engine.Caller, subject) error) http.HandlerFunc {
@@ -89,7 +88,7 @@ func (h handlers) fail(w http.ResponseWriter, r *http.Request, err error) {
 		w.Header().Set("WWW-Authenticate", "Bearer")
 	case f.status == http.StatusInternalServerError:
 		if f.Details = "The server failed, and its log says why."; r.Context().Err() == nil {
-			h.log.ErrorContext(r.Context(), "a request failed", "api", Prefix, "error", err)
+			h.log.ErrorContext(r.Context(), "a request failed", "api", prefix, "error", err)
 		}
 	}
 	f.Key = r.PathValue("key")

@@ -130,14 +130,14 @@ func (p *pen) amounts(s Sheet) {
 		p.y += gap
 		p.write(across(plain.says(s.TaxNote)))
 	}
-	if len(s.Credits) > 0 {
+	if len(s.CreditNotes) > 0 {
 		p.y += gap
 		p.need(60)
 		p.row(left, small, Row{Label: "Credit notes"})
 	}
-	for _, credit := range s.Credits {
+	for _, note := range s.CreditNotes {
 		p.divide(left)
-		p.row(left, plain, credit.Row)
+		p.row(left, plain, note.Row)
 	}
 }
 

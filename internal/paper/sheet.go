@@ -34,7 +34,7 @@ type Sheet struct {
 	Parties      []Party
 	Lines, Sums  []Row
 	TaxNote      string
-	Credits      []Credit
+	CreditNotes  []CreditNote
 	Footer       string
 
 	Brand   catalog.Brand
@@ -74,8 +74,8 @@ type Row struct {
 	Strong                bool
 }
 
-// Credit is a credit note, as its invoice lists it.
-type Credit struct {
+// CreditNote is one as its invoice lists it.
+type CreditNote struct {
 	ID string
 	Row
 }
@@ -154,9 +154,9 @@ func (src Source) Sheet() Sheet {
 	for _, note := range src.CreditNotes {
 		switch note.Status {
 		case billing.NoteIsIssued:
-			s.Credits = append(s.Credits, Credit{note.ID, Row{Label: "Credit note " + note.Number, Detail: Date(*note.IssuedAt), Amount: src.Currency.Format(-note.Total)}})
+			s.CreditNotes = append(s.CreditNotes, CreditNote{note.ID, Row{Label: "Credit note " + note.Number, Detail: Date(*note.IssuedAt), Amount: src.Currency.Format(-note.Total)}})
 		case billing.NoteIsPending:
-			s.Credits = append(s.Credits, Credit{note.ID, Row{Label: "Refund under way", Detail: Date(note.CreatedAt), Amount: src.Currency.Format(-note.Total)}})
+			s.CreditNotes = append(s.CreditNotes, CreditNote{note.ID, Row{Label: "Refund under way", Detail: Date(note.CreatedAt), Amount: src.Currency.Format(-note.Total)}})
 		}
 	}
 	return s

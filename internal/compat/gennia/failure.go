@@ -33,8 +33,8 @@ var codes = map[int]string{
 	http.StatusServiceUnavailable:    "INTERNAL_ERROR",
 }
 
-// word answers 400 both for bad input and for a refusal, as Gennia does.
-func word(f rest.Failure) (int, any) {
+// fail answers 400 both for bad input and for a refusal, as Gennia does.
+func fail(f rest.Failure) (int, any) {
 	switch {
 	case errors.Is(f.Err, engine.ErrNoKey):
 		return f.Status, Failure{"MISSING_API_KEY", "Send an API key in the header X-Api-Key."}

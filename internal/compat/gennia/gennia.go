@@ -15,9 +15,6 @@ import (
 	"github.com/regrade/regrade/internal/rest"
 )
 
-// Prefix starts the path of every route.
-const Prefix = "/public/api/v1"
-
 type handlers struct {
 	*rest.API
 	engine *engine.Engine
@@ -33,9 +30,9 @@ type Health struct {
 // Mount adds the API's routes.
 func Mount(mux *rest.Mux, e *engine.Engine) {
 	h := handlers{engine: e, API: rest.New(mux, rest.Dialect{
-		Title:       "Regrade: Gennia's billing API",
+		Title:       "Regrade, as Gennia",
 		Description: "Plans, credit packages and coupons, in Gennia's shapes. Money is in minor units.",
-		Prefix:      Prefix,
+		Prefix:      "/public/api/v1",
 		Security: map[string]*huma.SecurityScheme{
 			"apiKey": {Type: "apiKey", In: "header", Name: "X-Api-Key"},
 			"bearer": {Type: "http", Scheme: "bearer"},
@@ -47,7 +44,7 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 			}
 			return e.Authenticate(r.Context(), secret)
 		},
-		Fail: word,
+		Fail: fail,
 	})}
 	rest.Handle(h.API, rest.Route{ID: "get-health", Method: http.MethodGet, Path: "/health", Tag: "Health", Roles: engine.Anyone, Summary: "Check a key"},
 		func(_ context.Context, c engine.Caller, _ *struct{}) (Health, error) {

@@ -16,6 +16,9 @@ import (
 //go:embed *.html *.css
 var files embed.FS
 
+// Bill is Part without its layout, for a page that has a .split of its own.
+var Bill = page.Part{Files: files, Template: "bill.html"}
+
 // Part defines the templates "bill", for a billing.Bill, and "outlook", for an Outlook, and the layout .split.
 var Part = page.Part{Files: files, Template: "bill.html", Style: "checkout.css"}
 

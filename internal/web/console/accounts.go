@@ -129,7 +129,7 @@ func (v *visit) accountAfter(notice string) string { return at("accounts", v.id(
 
 func grantCredits(v *visit) (string, error) {
 	v.require("amount")
-	amount, expiresAt := v.number("amount"), v.moment("expires_at")
+	amount, expiresAt := v.form.Number("amount"), v.moment("expires_at")
 	if err := v.checked(); err != nil {
 		return "", err
 	}
@@ -152,8 +152,8 @@ func showTax(v *visit) error {
 }
 
 func setTax(v *visit) (string, error) {
-	status := billing.TaxStatus{Exempt: v.ticked("exempt"), Note: v.form.Get("note")}
-	if v.ticked("rate.name") || v.ticked("rate.percent") {
+	status := billing.TaxStatus{Exempt: v.given("exempt"), Note: v.form.Get("note")}
+	if v.given("rate.name") || v.given("rate.percent") {
 		v.require("rate.percent")
 		status.Rate = &catalog.Tax{Name: v.form.Get("rate.name"), Percent: v.percent("rate.percent")}
 	}

@@ -52,14 +52,14 @@ func showChange(v *visit) error {
 	forPartner := s.Subscription != nil && s.Subscription.Payer == billing.PartnerPays
 	if forPartner {
 		sheet.Payings = byPartner
-	} else if sub := s.Subscription; sub != nil && sub.Payer == billing.ExternalPays && !v.ticked("payment") {
+	} else if sub := s.Subscription; sub != nil && sub.Payer == billing.ExternalPays && !v.given("payment") {
 		v.form.Set("payment", string(billing.PayExternal)) // so that a click does not start charging a customer who pays elsewhere
 	}
-	if !v.ticked("price") {
+	if !v.given("price") {
 		v.form.Set("price", s.Price())
 		return v.show(changePage, sheet)
 	}
-	ask := billing.Ask{Price: v.form.Get("price"), Seats: v.number("seats"), Coupon: v.form.Get("coupon"), When: billing.When(v.oneOf("when", timings)), Trial: v.ticked("trial")}
+	ask := billing.Ask{Price: v.form.Get("price"), Seats: v.form.Number("seats"), Coupon: v.form.Get("coupon"), When: billing.When(v.oneOf("when", timings)), Trial: v.given("trial")}
 	if err = errRejected; len(v.form.Errors) == 0 {
 		var quote billing.Quote
 		if quote, err = v.engine.Quote(v.ctx, v.caller, s.ID, ask, billing.Options{ForPartner: forPartner}); err == nil {

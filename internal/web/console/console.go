@@ -6,7 +6,6 @@
 package console
 
 import (
-	"crypto/rand"
 	"embed"
 	"errors"
 	"net/http"
@@ -19,15 +18,17 @@ import (
 	"github.com/regrade/regrade/internal/fault"
 	"github.com/regrade/regrade/internal/limit"
 	"github.com/regrade/regrade/internal/rest"
+	"github.com/regrade/regrade/internal/web/checkout"
 	"github.com/regrade/regrade/internal/web/page"
 )
 
 const root = "/console"
 
-//go:embed *.html *.css
+//go:embed *.html *.css import.js
 var files embed.FS
 
-var kit = page.Kit{Files: files, Layout: page.Wide, Shared: []string{"layout.html"}, Styles: []string{"console.css"}, Funcs: words}
+var kit = page.Kit{Files: files, Layout: page.Wide, Shared: []string{"layout.html"}, Styles: []string{"console.css"}, Funcs: words,
+	Parts: []page.Part{checkout.Bill}}
 
 type handlers struct {
 	site    page.Site
@@ -157,6 +158,3 @@ func at(segments ...string) (path string) {
 	}
 	return path
 }
-
-// newKey is the idempotency key of one form on one page.
-func newKey() string { return rand.Text() }

@@ -96,10 +96,10 @@ func showCoupon(v *visit) error {
 }
 
 func saveCoupon(v *visit) (string, error) {
-	c := catalog.Coupon{Code: cmp.Or(v.id(), v.form.Get("code")), Name: v.form.Get("name"), MaxUses: v.number("max_uses"),
-		ValidFrom: v.moment("valid_from"), ValidUntil: v.moment("valid_until"), Status: statusOf(v.ticked("active")),
+	c := catalog.Coupon{Code: cmp.Or(v.id(), v.form.Get("code")), Name: v.form.Get("name"), MaxUses: v.form.Number("max_uses"),
+		ValidFrom: v.moment("valid_from"), ValidUntil: v.moment("valid_until"), Status: statusOf(v.given("active")),
 		Reduction: catalog.Reduction{PercentOff: v.percent("percent_off"), Duration: catalog.Duration(v.oneOf("duration", durations)), Plans: v.form.Values["plans"]}}
-	if v.ticked("amount_off") {
+	if v.given("amount_off") {
 		c.Currency = v.currency("currency")
 		c.AmountOff = orZero(v.amount("amount_off", c.Currency))
 	}
@@ -108,7 +108,7 @@ func saveCoupon(v *visit) (string, error) {
 	}
 	if c.Duration == catalog.Repeating {
 		v.require("duration_months")
-		c.DurationMonths = orZero(v.number("duration_months"))
+		c.DurationMonths = orZero(v.form.Number("duration_months"))
 	}
 	if err := v.checked(); err != nil {
 		return "", err

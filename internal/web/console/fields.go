@@ -16,25 +16,15 @@ import (
 // These read a field of the visit's form. One that cannot be read is rejected
 // there and reads as left empty, so a form's faults are all found at once.
 
-func (v *visit) ticked(name string) bool { return v.form.Get(name) != "" }
+// given reports whether a field is filled in, or a box ticked.
+func (v *visit) given(name string) bool { return v.form.Get(name) != "" }
 
 func (v *visit) require(names ...string) {
 	for _, name := range names {
-		if v.form.Get(name) == "" {
+		if !v.given(name) {
 			v.form.Reject(name, "is required")
 		}
 	}
-}
-
-func (v *visit) number(name string) *int {
-	text := v.form.Get(name)
-	n, err := strconv.Atoi(text)
-	if err == nil {
-		return &n
-	} else if text != "" {
-		v.form.Reject(name, "must be a whole number, in digits alone")
-	}
-	return nil
 }
 
 func (v *visit) currency(name string) money.Currency {
@@ -47,7 +37,7 @@ func (v *visit) currency(name string) money.Currency {
 
 // amount leaves an unknown currency for that field to report.
 func (v *visit) amount(name string, currency money.Currency) *money.Amount {
-	if v.form.Get(name) == "" || !currency.Known() {
+	if !v.given(name) || !currency.Known() {
 		return nil
 	}
 	amount, err := currency.Parse(v.form.Get(name))

@@ -1,9 +1,7 @@
 package console
 
 import (
-	"bytes"
 	"context"
-	"embed"
 	"encoding/json"
 	"maps"
 	"net/http"
@@ -18,12 +16,9 @@ import (
 	"github.com/regrade/regrade/internal/web/page"
 )
 
-//go:embed *.html *.css import.js
-var importFiles embed.FS
-
 var importPage = func() page.Page {
 	k := kit
-	k.Files, k.Scripts, k.Fetches = importFiles, []string{"import.js"}, true
+	k.Scripts, k.Fetches = []string{"import.js"}, true
 	return k.Page("import.html")
 }()
 
@@ -72,7 +67,7 @@ func (v *visit) importView() importView {
 func (v *visit) importFile() error {
 	v.form = page.Form{Values: v.r.URL.Query()}
 	choice := func(name string) string { return v.oneOf(name, importChoices[name]) }
-	request := engine.ImportRequest{DryRun: v.form.Get("step") != "import", SkipInvalid: v.ticked("skip_invalid"), Payer: billing.Payer(choice("payer")),
+	request := engine.ImportRequest{DryRun: v.form.Get("step") != "import", SkipInvalid: v.given("skip_invalid"), Payer: billing.Payer(choice("payer")),
 		Options: importer.Options{Map: map[string]string{}, DateOrder: importer.DateOrder(choice("date_order")), Decimal: importer.DecimalMark(choice("decimal")),
 			Amounts: billing.AmountBasis(choice("amounts")), TimeZone: v.form.Get("time_zone"), Encoding: v.form.Get("encoding"),
 			Sheet: v.form.Get("sheet"), AccountColumn: v.form.Get("account_column")}}
@@ -120,7 +115,7 @@ func (v *visit) importFile() error {
 	default:
 		v.form.Problem = err.Error()
 	}
-	rendered := &recording{header: http.Header{}}
+	rendered := page.NewRecording()
 	v.w = rendered
 	err = v.show(importPage, view)
 	send("page", rendered.String())
@@ -128,12 +123,3 @@ func (v *visit) importFile() error {
 }
 
 var errNoSuchChoice = fault.New(fault.Invalid, "invalid_input", "The form holds a choice that is not in its list. Reload the page and try again.")
-
-// recording keeps a page, to send it inside another answer.
-type recording struct {
-	bytes.Buffer
-	header http.Header
-}
-
-func (r *recording) Header() http.Header { return r.header }
-func (r *recording) WriteHeader(int)     {}

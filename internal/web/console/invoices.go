@@ -24,7 +24,7 @@ func (h handlers) invoiceRoutes() {
 		return v.invoiceAfter("paid"), err
 	})
 	h.action(invoice+"/void", showInvoice, func(v *visit) (string, error) {
-		_, err := v.engine.VoidInvoice(v.ctx, v.caller, v.id(), v.invoiceID(), v.ticked("keep_plan"))
+		_, err := v.engine.VoidInvoice(v.ctx, v.caller, v.id(), v.invoiceID(), v.given("keep_plan"))
 		return v.invoiceAfter("voided"), err
 	})
 }

@@ -33,7 +33,7 @@ func (v *visit) sent(fields, first string) (prefixes []string) {
 func (v *visit) rows(fields, first string, spare int) []string {
 	prefixes := v.sent(fields, first)
 	for _, prefix := range slices.Backward(prefixes) {
-		if v.ticked(prefix + first) {
+		if v.given(prefix + first) {
 			break
 		}
 		spare--
@@ -69,7 +69,7 @@ func (v *visit) priceRows(plan *catalog.Plan) (rows []priceRow) {
 
 // pricing reports whether a row holds a price, or the start of one.
 func (v *visit) pricing(prefix string) bool {
-	return v.ticked(prefix+"id") || v.ticked(prefix+"amount")
+	return v.given(prefix+"id") || v.given(prefix+"amount")
 }
 
 func (v *visit) fillPlan(p *catalog.Plan) error {
@@ -115,12 +115,12 @@ func (f planFields) of(path string) string {
 
 func (v *visit) readPlan() (catalog.Plan, planFields) {
 	p := catalog.Plan{
-		ID: cmp.Or(v.id(), v.form.Get("id")), Name: v.form.Get("name"), Description: v.form.Get("description"), Rank: v.number("rank"),
-		Status: statusOf(v.ticked("active")), Visible: v.ticked("visible"), FeaturePackage: v.form.Get("feature_package"), Features: v.features("features"),
-		CreditPackage: v.form.Get("credit_package"), UnlimitedCredits: v.ticked("unlimited_credits"), ExtraCreditsEnabled: v.ticked("extra_credits_enabled"),
-		Widget: catalog.Widget{Title: v.form.Get("widget.title"), Description: v.form.Get("widget.description"), CTA: v.form.Get("widget.cta"), Highlighted: v.ticked("widget.highlighted")},
+		ID: cmp.Or(v.id(), v.form.Get("id")), Name: v.form.Get("name"), Description: v.form.Get("description"), Rank: v.form.Number("rank"),
+		Status: statusOf(v.given("active")), Visible: v.given("visible"), FeaturePackage: v.form.Get("feature_package"), Features: v.features("features"),
+		CreditPackage: v.form.Get("credit_package"), UnlimitedCredits: v.given("unlimited_credits"), ExtraCreditsEnabled: v.given("extra_credits_enabled"),
+		Widget: catalog.Widget{Title: v.form.Get("widget.title"), Description: v.form.Get("widget.description"), CTA: v.form.Get("widget.cta"), Highlighted: v.given("widget.highlighted")},
 	}
-	if accounts := v.lines("exclusive_to"); v.ticked("exclusive") {
+	if accounts := v.lines("exclusive_to"); v.given("exclusive") {
 		p.ExclusiveTo = append([]string{}, accounts...)
 	} else if accounts != nil {
 		v.form.Reject("exclusive_to", "Tick the box above to keep the plan for these accounts, or empty the list.")
@@ -129,7 +129,7 @@ func (v *visit) readPlan() (catalog.Plan, planFields) {
 	for _, prefix := range v.sent(bulletFields, "text") {
 		if text := v.form.Get(prefix + "text"); text != "" {
 			fields[fmt.Sprintf(bulletFields, len(p.Widget.Features))] = prefix
-			p.Widget.Features = append(p.Widget.Features, catalog.WidgetFeature{Text: text, Included: v.ticked(prefix + "included")})
+			p.Widget.Features = append(p.Widget.Features, catalog.WidgetFeature{Text: text, Included: v.given(prefix + "included")})
 		}
 	}
 	for i, prefix := range v.sent(priceFields, "id") {
@@ -148,15 +148,15 @@ func (v *visit) readPrice(prefix string) catalog.Price {
 		id = strings.TrimSpace(id)
 	}
 	return catalog.Price{
-		ID: id, Currency: in, Amount: orZero(v.amount(prefix+"amount", in)), IntervalMonths: orZero(v.number(prefix + "interval_months")),
-		Billing: catalog.Billing(v.oneOf(prefix+"billing", billings)), Seats: orZero(v.number(prefix + "seats")), SeatAmount: v.amount(prefix+"seat_amount", in),
-		TrialDays: orZero(v.number(prefix + "trial_days")), ExtraCreditsAmount: v.amount(prefix+"extra_credits_amount", in), Status: statusOf(v.ticked(prefix + "active")),
+		ID: id, Currency: in, Amount: orZero(v.amount(prefix+"amount", in)), IntervalMonths: orZero(v.form.Number(prefix + "interval_months")),
+		Billing: catalog.Billing(v.oneOf(prefix+"billing", billings)), Seats: orZero(v.form.Number(prefix + "seats")), SeatAmount: v.amount(prefix+"seat_amount", in),
+		TrialDays: orZero(v.form.Number(prefix + "trial_days")), ExtraCreditsAmount: v.amount(prefix+"extra_credits_amount", in), Status: statusOf(v.given(prefix + "active")),
 	}
 }
 
 // features are typed as in the catalog file, and read by the same reader.
 func (v *visit) features(name string) (features catalog.Features) {
-	if !v.ticked(name) {
+	if !v.given(name) {
 		return nil
 	}
 	source, err := document.Read([]byte(v.form.Values.Get(name)), &features)

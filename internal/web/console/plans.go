@@ -14,7 +14,7 @@ var plansPage, planPage = withTable("plans.html"), withTable("plan.html")
 
 func withTable(name string) page.Page {
 	k := kit
-	k.Parts = []page.Part{pricing.Part}
+	k.Parts = append([]page.Part{pricing.Part}, kit.Parts...)
 	return k.Page(name)
 }
 
@@ -98,7 +98,7 @@ func savePlan(v *visit) (string, error) {
 	}
 	file := catalog.File{Plans: []catalog.Plan{plan}}
 	locate := func(path string) string { return fields.of(strings.TrimPrefix(path, "plans[0].")) }
-	if v.ticked("preview") {
+	if v.given("preview") {
 		c := v.catalog()
 		if err := v.checkUnchanged(c.Lists(catalog.KindPlan, plan.ID), "id", c.Plan(plan.ID)); err != nil {
 			return "", err

@@ -58,7 +58,7 @@ func saveSettings(v *visit) (string, error) {
 
 // takeLogo puts an uploaded file in the form's hidden field, where it outlasts an error in another field.
 func (v *visit) takeLogo() error {
-	if v.ticked("no_logo") {
+	if v.given("no_logo") {
 		v.form.Set("logo", "")
 	}
 	upload, _, err := v.r.FormFile("brand.logo")

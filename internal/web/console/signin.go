@@ -97,7 +97,7 @@ func (h handlers) askToSignIn(w http.ResponseWriter, r *http.Request) {
 func (h handlers) setCookie(w http.ResponseWriter, token string, lifetime time.Duration) {
 	//nolint:gosec // Secure follows the public URL, since a server on loopback has no TLS
 	http.SetCookie(w, &http.Cookie{Name: cookieName, Value: token, Path: h.site.Path(root), MaxAge: int(lifetime / time.Second),
-		HttpOnly: true, Secure: h.engine.Home().Scheme == "https", SameSite: http.SameSiteLaxMode})
+		HttpOnly: true, Secure: h.site.Secure(), SameSite: http.SameSiteLaxMode})
 }
 
 func sessionToken(r *http.Request) string {

@@ -12,6 +12,7 @@ import (
 	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/engine"
 	"github.com/regrade/regrade/internal/money"
+	"github.com/regrade/regrade/internal/paper"
 	"github.com/regrade/regrade/internal/web/page"
 )
 
@@ -27,7 +28,7 @@ var routine = []billing.EventType{billing.ChangeApplied, billing.SubscriptionMov
 
 // eventFacts is what the timeline reads of an event's data.
 type eventFacts struct {
-	Plan, Price, Type, Status, Reason, Number, Member, Feature, To string
+	Plan, Price, Type, Status, Reason, Number, Member, Feature string
 
 	Currency      money.Currency
 	Amount, Total money.Amount
@@ -90,13 +91,13 @@ func (n narrator) subscription(kind billing.EventType, f eventFacts) (text, tone
 		}
 		return plan + " renewed at " + amount, ""
 	case billing.SubscriptionExtended:
-		return plan + " extended to " + page.Date(f.PeriodEnd), "info"
+		return plan + " extended to " + paper.Date(f.PeriodEnd), "info"
 	case billing.SubscriptionPastDue:
 		return "The renewal became past due", "bad"
 	case billing.SubscriptionRecovered:
 		return "No longer past due", "good"
 	case billing.SubscriptionCanceling:
-		return "Cancelled, to end on " + page.Date(f.PeriodEnd), "bad"
+		return "Cancelled, to end on " + paper.Date(f.PeriodEnd), "bad"
 	case billing.SubscriptionResumed:
 		return "The cancellation was taken back", "good"
 	case billing.SubscriptionEnded:
@@ -104,7 +105,7 @@ func (n narrator) subscription(kind billing.EventType, f eventFacts) (text, tone
 	case billing.TrialEnding:
 		return "The trial of " + plan + " is about to end", ""
 	case billing.ChangeScheduled:
-		return "A change to " + n.planOf(f.Price) + " was scheduled for " + page.Date(f.EffectiveAt), "info"
+		return "A change to " + n.planOf(f.Price) + " was scheduled for " + paper.Date(f.EffectiveAt), "info"
 	case billing.ChangeAwaitingPayment:
 		return "Asked for " + n.planOf(f.Price), ""
 	case billing.ChangeVoided:

@@ -79,7 +79,7 @@ func showWebhook(v *visit) error {
 }
 
 func editWebhook(v *visit) (string, error) {
-	edit := engine.WebhookEdit{URL: new(v.form.Get("url")), Types: new(v.eventTypes()), Disabled: new(!v.ticked("enabled"))}
+	edit := engine.WebhookEdit{URL: new(v.form.Get("url")), Types: new(v.eventTypes()), Disabled: new(!v.given("enabled"))}
 	_, err := v.engine.EditWebhook(v.ctx, v.caller, v.id(), edit)
 	return at("webhooks", v.id()) + "?done=saved", relocated(err, unindexed)
 }

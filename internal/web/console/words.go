@@ -2,6 +2,7 @@ package console
 
 import (
 	"cmp"
+	"crypto/rand"
 	"fmt"
 	"html/template"
 	"slices"
@@ -16,7 +17,7 @@ import (
 // words are the template functions that the console adds.
 var words = template.FuncMap{
 	"at":     func(segments ...string) string { return root + at(segments...) }, // {{path (at "accounts" .ID)}}
-	"newKey": newKey,
+	"newKey": rand.Text,                                                         // the idempotency key of one form on one page
 	"day":    day,
 	"moment": func(t time.Time) string { return t.UTC().Format("2 Jan 2006, 15:04") },
 	"later": func(t time.Time, months, days int) string {

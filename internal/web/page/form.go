@@ -53,7 +53,7 @@ func (f *Form) Number(name string) *int {
 		return &n
 	}
 	if f.Get(name) != "" {
-		f.Reject(name, "must be a whole number")
+		f.Reject(name, "must be a whole number, in digits alone")
 	}
 	return nil
 }

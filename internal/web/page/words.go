@@ -4,7 +4,6 @@ import (
 	"html/template"
 	"net/http"
 	"strconv"
-	"time"
 
 	"golang.org/x/text/language"
 	"golang.org/x/text/message"
@@ -13,12 +12,13 @@ import (
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/catalog"
 	"github.com/regrade/regrade/internal/money"
+	"github.com/regrade/regrade/internal/paper"
 )
 
 // words are the template functions that read the same for everyone.
 var words = template.FuncMap{
 	"minus":   func(a money.Amount) money.Amount { return -a },
-	"date":    Date,
+	"date":    paper.Date,
 	"every":   Every,
 	"plural":  Plural,
 	"cadence": Cadence,
@@ -65,9 +65,6 @@ func Language(r *http.Request) language.Tag {
 	}
 	return tag
 }
-
-// Date writes a day, such as "1 May 2027".
-func Date(t time.Time) string { return t.Format("2 January 2006") }
 
 // Every names an interval, to follow "every" or "per".
 func Every(months int) string {

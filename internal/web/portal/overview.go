@@ -86,7 +86,7 @@ func (h handlers) showPlans(w http.ResponseWriter, r *http.Request, v visit) err
 		paysIn = s.Terms.Currency
 	}
 	table := pricing.NewTable(r, v.Shelf(), paysIn, func(price string) string { return v.change("price", price) })
-	table.Member, table.Taxed = true, v.TaxRate.Percent > 0
+	table.InPortal, table.Taxed = true, v.TaxRate.Percent > 0
 	h.site.Render(w, r, http.StatusOK, plansPage, struct {
 		visit
 		Table pricing.Table

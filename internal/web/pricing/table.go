@@ -22,8 +22,8 @@ type Table struct {
 	Taxed bool
 	// Buy is the address at which a price is bought.
 	Buy func(price string) string
-	// Member words the buttons for someone who already has an account.
-	Member bool
+	// InPortal words the buttons for someone who already has an account.
+	InPortal bool
 
 	query url.Values
 }

@@ -21,7 +21,7 @@ type document struct {
 	routes []string // the mux's patterns, whose order JSON has lost
 }
 
-type scheme struct{ Type, Scheme, Name, Description string }
+type scheme struct{ Type, Name, Description string }
 
 type route struct {
 	OperationID, Summary, Description string

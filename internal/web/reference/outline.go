@@ -44,7 +44,6 @@ type body struct {
 }
 
 var (
-	ownName   = regexp.MustCompile(`^Regrade(, as |: )`)
 	notInSlug = regexp.MustCompile(`[^a-z0-9]+`)
 	rolesLine = regexp.MustCompile(`\s*Roles: (.*)\.$`)
 )
@@ -54,7 +53,7 @@ func slug(name string) string {
 }
 
 func (d *document) api() *api {
-	name, _, _ := strings.Cut(ownName.ReplaceAllString(d.Info.Title, ""), "'")
+	name := strings.TrimPrefix(d.Info.Title, "Regrade, as ")
 	a := &api{Title: d.Info.Title, Name: name, Slug: slug(name), Description: d.Info.Description, Prefixes: []string{d.prefix}, Headers: d.headers(d.Security)}
 	for _, r := range d.ordered() {
 		tag := append(r.Tags, "Operations")[0]

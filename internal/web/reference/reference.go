@@ -3,7 +3,6 @@
 package reference
 
 import (
-	"bytes"
 	"embed"
 	"encoding/json"
 	"fmt"
@@ -76,8 +75,8 @@ func readAll(mux *rest.Mux) (apis []*api, err error) {
 		if err != nil {
 			return nil, err
 		}
-		answer := recording{header: http.Header{}}
-		mux.ServeHTTP(&answer, request)
+		answer := page.NewRecording()
+		mux.ServeHTTP(answer, request)
 		d := document{prefix: prefix, native: len(apis) == 0, routes: mux.Patterns}
 		if err := json.Unmarshal(answer.Bytes(), &d); err != nil {
 			return nil, fmt.Errorf("reading %s: %w", pattern, err)
@@ -90,12 +89,3 @@ func readAll(mux *rest.Mux) (apis []*api, err error) {
 	}
 	return apis, nil
 }
-
-// recording is an answer that stays in the process.
-type recording struct {
-	bytes.Buffer
-	header http.Header
-}
-
-func (r *recording) Header() http.Header { return r.header }
-func (*recording) WriteHeader(int)       {}
