@@ -28,6 +28,8 @@ type commands struct {
 	Backup  backupCommand  `cmd:"" help:"Copy a SQLite database while it serves."`
 	Verify  verifyCommand  `cmd:"" help:"Recompute every balance, invoice and count from the stored records, and name what does not add up."`
 
+	Completion completionCommand `cmd:"" help:"Print the script that makes a shell complete commands, flags and files."`
+
 	Version kong.VersionFlag `help:"Print the version." env:"-"`
 }
 
@@ -49,6 +51,9 @@ func run() int {
 	args := os.Args[1:]
 	if len(args) == 0 {
 		args = []string{"--help"}
+	}
+	if asksToComplete(args) {
+		return complete(parser.Model.Node, args)
 	}
 	command, err := parser.Parse(args)
 	if err != nil {
