@@ -21,11 +21,11 @@ const (
 	MoveScheduling MoveStatus = "scheduling"
 	MoveScheduled  MoveStatus = "scheduled"
 	MoveDone       MoveStatus = "done"
-	MoveCallingOff MoveStatus = "calling_off"
-	MoveCalledOff  MoveStatus = "called_off"
+	MoveCanceling  MoveStatus = "canceling"
+	MoveCanceled   MoveStatus = "canceled"
 )
 
-// Move is the operator's move of a price's subscribers, with its accounts counted by their state.
+// Move is the operator's move of a price's subscribers, with its accounts counted by their status.
 type Move struct {
 	ID         string     `json:"id"`
 	From       string     `json:"from"`
@@ -41,39 +41,39 @@ type Move struct {
 	CreatedAt  time.Time  `json:"created_at"`
 }
 
-// MoveState is where a move stands for one account.
-type MoveState string
+// MoveAccountStatus is where a move stands for one account.
+type MoveAccountStatus string
 
-// An account is dropped when it leaves the price first, or the move is called off.
+// An account is dropped when it leaves the price first, or the move is cancelled.
 const (
-	MoveStatePending MoveState = "pending"
-	MoveStateBlocked MoveState = "blocked"
-	MoveStateMoved   MoveState = "moved"
-	MoveStateDropped MoveState = "dropped"
+	MoveAccountPending MoveAccountStatus = "pending"
+	MoveAccountBlocked MoveAccountStatus = "blocked"
+	MoveAccountMoved   MoveAccountStatus = "moved"
+	MoveAccountDropped MoveAccountStatus = "dropped"
 )
 
 // MoveAccount is what became of one account in a move.
 type MoveAccount struct {
-	Account string    `json:"account"`
-	State   MoveState `json:"state"`
-	Blocker *Blocker  `json:"blocker,omitempty"` // nil unless it is blocked
+	Account string            `json:"account"`
+	Status  MoveAccountStatus `json:"status"`
+	Blocker *Blocker          `json:"blocker,omitempty"` // nil unless it is blocked
 }
 
 // MovePreview is what a move would do. The revenue is that of the accounts which would move.
 type MovePreview struct {
-	Moving               int            `json:"moving"`
-	Blocked              int            `json:"blocked"`
-	Currency             string         `json:"currency"`
-	MonthlyRevenueBefore int64          `json:"monthly_revenue_before"`
-	MonthlyRevenueAfter  int64          `json:"monthly_revenue_after"`
-	MonthlyRevenueChange int64          `json:"monthly_revenue_change"`
-	BlockedBy            map[string]int `json:"blocked_by"`       // accounts, by their blocker's code
-	BlockedAccounts      []MoveAccount  `json:"blocked_accounts"` // the first 1,000
+	Moving          int            `json:"moving"`
+	Blocked         int            `json:"blocked"`
+	Currency        string         `json:"currency"`
+	MRRBefore       int64          `json:"mrr_before"`
+	MRRAfter        int64          `json:"mrr_after"`
+	MRRChange       int64          `json:"mrr_change"`
+	BlockedBy       map[string]int `json:"blocked_by"`       // accounts, by their blocker's code
+	BlockedAccounts []MoveAccount  `json:"blocked_accounts"` // the first 1,000
 }
 
 // PreviewMove works out a move without making it. It needs an admin key.
 func (c *Client) PreviewMove(ctx context.Context, r MoveRequest, options ...CallOption) (MovePreview, error) {
-	return fetch[MovePreview](ctx, c, newCall(http.MethodPost, "/moves/dry-run").with(r).readOnly(), options)
+	return fetch[MovePreview](ctx, c, newCall(http.MethodPost, "/moves/preview").with(r).readOnly(), options)
 }
 
 // StartMove returns at once, and the move goes on in the background. It needs an admin key.
@@ -89,14 +89,14 @@ func (c *Client) Move(ctx context.Context, move string, options ...CallOption) (
 // Moves lists the moves.
 func (c *Client) Moves(options ...CallOption) List[Move] { return listOf[Move](c, options, "/moves") }
 
-// MoveAccounts lists a move's accounts in one state, or with "" in any.
-func (c *Client) MoveAccounts(move string, state MoveState, options ...CallOption) List[MoveAccount] {
+// MoveAccounts lists a move's accounts in one status, or with "" in any.
+func (c *Client) MoveAccounts(move string, status MoveAccountStatus, options ...CallOption) List[MoveAccount] {
 	return List[MoveAccount]{c, func() *call {
-		return newCall(http.MethodGet, "/moves/{move}/accounts", move).where("state", string(state))
+		return newCall(http.MethodGet, "/moves/{move}/accounts", move).where("status", string(status))
 	}, options}
 }
 
-// CallOffMove keeps a move from landing on any more accounts. Those that have moved stay. It needs an admin key.
-func (c *Client) CallOffMove(ctx context.Context, move string, options ...CallOption) error {
+// CancelMove keeps a move from landing on any more accounts. Those that have moved stay. It needs an admin key.
+func (c *Client) CancelMove(ctx context.Context, move string, options ...CallOption) error {
 	return c.remove(ctx, options, "/moves/{move}", move)
 }

@@ -25,7 +25,7 @@ type Statement struct {
 type StatementLine struct {
 	Invoice     string    `json:"invoice"`
 	Number      string    `json:"number"`
-	IssuedAt    time.Time `json:"issued_at"`
+	CreatedAt   time.Time `json:"created_at"`
 	Account     string    `json:"account"`     // the id by which the operator knows it
 	ExternalID  string    `json:"external_id"` // the partner's own id for it; "" once it has been deleted
 	Description string    `json:"description"`

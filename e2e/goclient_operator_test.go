@@ -42,18 +42,18 @@ func TestGoClientMovesSubscribersAndCallsItOff(t *testing.T) {
 		resultOf(c.Cancel(ctx, "leaving", regrade.CancelRequest{}))(t)
 
 		preview := resultOf(c.PreviewMove(ctx, request))(t)
-		sameValue(t, []int64{preview.MonthlyRevenueBefore, preview.MonthlyRevenueAfter, preview.MonthlyRevenueChange}, []int64{1000, 4990, 3990})
+		sameValue(t, []int64{preview.MRRBefore, preview.MRRAfter, preview.MRRChange}, []int64{1000, 4990, 3990})
 		sameValue(t, preview.BlockedBy, map[string]int{"not_renewing": 1})
 
 		id := resultOf(c.StartMove(ctx, request))(t).ID
 		s.awaitMove(id, "scheduled")
 		sameValue(t, drained(t, c.Moves().All(ctx)), []regrade.Move{
 			{ID: id, From: "basic-monthly", To: "pro-monthly", Status: regrade.MoveScheduled, Selected: 2, Visited: 2, Pending: 1, Blocked: 1, CreatedAt: april(1)}})
-		sameValue(t, drained(t, c.MoveAccounts(id, regrade.MoveStatePending).All(ctx)), []regrade.MoveAccount{{Account: "acme", State: regrade.MoveStatePending}})
+		sameValue(t, drained(t, c.MoveAccounts(id, regrade.MoveAccountPending).All(ctx)), []regrade.MoveAccount{{Account: "acme", Status: regrade.MoveAccountPending}})
 		sameValue(t, len(drained(t, c.MoveAccounts(id, "").All(ctx))), 2)
 
-		sameValue(t, c.CallOffMove(ctx, id), nil)
-		s.awaitMove(id, string(regrade.MoveCalledOff))
+		sameValue(t, c.CancelMove(ctx, id), nil)
+		s.awaitMove(id, string(regrade.MoveCanceled))
 		sameValue(t, resultOf(c.Move(ctx, id))(t).Dropped, 1)
 	})
 }

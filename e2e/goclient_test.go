@@ -141,10 +141,10 @@ func TestGoClientRunsAnOperatorsScript(t *testing.T) {
 		sameValue(t, problemIn(t, err, regrade.ErrInvalid, "invalid_input").Errors[0].Line, 2)
 		preview := resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: []byte(shop), DryRun: true}))(t)
 		sameValue(t, len(resultOf(c.Catalog(ctx))(t).Plans), 0)
-		sameValue(t, resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: []byte(shop)}))(t).Changes, preview.Changes)
+		sameValue(t, resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: []byte(shop)}))(t).Differences, preview.Differences)
 		sameValue(t, resultOf(c.Catalog(ctx))(t).Plans[2].Prices[0].SeatAmount, new(int64(800)))
 		exported := resultOf(c.ExportCatalog(ctx))(t)
-		sameValue(t, len(resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: exported, Prune: true}))(t).Changes), 0)
+		sameValue(t, len(resultOf(c.ApplyCatalog(ctx, regrade.CatalogRequest{File: exported, Prune: true}))(t).Differences), 0)
 
 		s.customer("acme", "basic-monthly")
 		s.customer("globex", "")

@@ -123,7 +123,7 @@ func TestASlowPaymentHoldsItsLinkAndThePeriod(t *testing.T) {
 
 func TestAnUnansweredChargeIsAskedAgainUnderItsKey(t *testing.T) {
 	acme := newStory(t).card(Pending).buys("pro").on("2025-06-01 00:00:59").called(20000).on("2025-06-01 00:01:00").called(20000, 20000)
-	expect(acme, "the key", acme.calls[1].Key, acme.calls[0].Key)
+	expect(acme, "the key", acme.calls[1].ID, acme.calls[0].ID)
 	expect(acme, "the next try", acme.state().DueAt(), at("2025-06-01 00:03:00"))
 }
 

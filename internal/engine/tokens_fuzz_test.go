@@ -47,7 +47,7 @@ func FuzzAReturnURLLeadsToAnAllowedHost(f *testing.F) {
 	}
 	e := &Engine{config: Config{PublicURL: "https://billing.example", ReturnHosts: []string{"app.example", "*.shop.example"}}}
 	f.Fuzz(func(t *testing.T, address string) {
-		if address == "" || e.checkReturnURL(address) != nil {
+		if address == "" || e.CheckReturnURL(address) != nil {
 			return
 		}
 		found := browserHost.FindStringSubmatch(address)

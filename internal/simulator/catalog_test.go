@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/regrade/regrade/internal/engine"
 	"github.com/regrade/regrade/internal/simulator/model"
 )
 

@@ -17,7 +17,7 @@ import (
 // jobTimeout bounds a job whose worker sets no timeout of its own, and the wait for jobs to stop.
 const jobTimeout = 20 * time.Second
 
-// How long a job is kept once it is done or called off, and once it has been given up.
+// How long a job is kept once it is done or cancelled, and once it has been given up.
 const (
 	keepDoneJobs   = time.Minute
 	keepFailedJobs = 7 * calendar.Day
