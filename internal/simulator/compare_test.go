@@ -11,6 +11,7 @@ import (
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/simulator/model"
 	"github.com/regrade/regrade/internal/store"
+	"github.com/regrade/regrade/internal/verify"
 )
 
 // compare holds an account, its access, the invoices that should have changed and the provider's books against the model.
@@ -131,5 +132,23 @@ func (l *life) audit() {
 		if l.must(uses, err); uses != l.world.CouponUses(coupon.Code) {
 			l.fail(l.customer, "%s has %d uses, and in the model %d", coupon.Code, uses, l.world.CouponUses(coupon.Code))
 		}
+	}
+	l.verifyRecords()
+}
+
+// verifyRecords is what regrade verify does. It sees records that the model has no view of, such as the ledgers and the revenue sums.
+func (l *life) verifyRecords() {
+	var mismatches []verify.Mismatch
+	checked, err := verify.Database(l.ctx, l.store, func(m verify.Mismatch) { mismatches = append(mismatches, m) })
+	l.must(checked, err)
+	if len(mismatches) > 0 {
+		first, c := mismatches[0], l.customer
+		if i := slices.IndexFunc(l.customers, func(c *customer) bool { return c.name == first.Account }); i >= 0 {
+			c = l.customers[i]
+		}
+		l.fail(c, "verify finds %v (mismatches in all: %d)", first, len(mismatches))
+	}
+	if checked.Accounts != len(l.customers) {
+		l.fail(l.customer, "verify checked %d of %d accounts", checked.Accounts, len(l.customers))
 	}
 }
