@@ -31,6 +31,7 @@ type Book struct {
 	until   time.Time
 	key     string
 	wasHeld bool // when the book was opened, so a renewal could not be billed before until
+	aged    bool
 }
 
 // Effects are the records that a write adds or replaces, in order.
@@ -63,6 +64,10 @@ func Open(account *Account, env Env, now time.Time, key string) *Book {
 
 // Now is the time at which the book's methods act.
 func (b *Book) Now() time.Time { return b.now }
+
+// Aged reports whether time has changed the account since it was opened. Some steps leave no record,
+// and must be saved all the same, or they would be taken again under a later catalog.
+func (b *Book) Aged() bool { return b.aged }
 
 // Close marks the account as written, before it is saved.
 func (b *Book) Close() {

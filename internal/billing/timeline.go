@@ -91,7 +91,7 @@ func (b *Book) catchUp() {
 			b.now = b.until
 			return
 		}
-		b.now = due
+		b.now, b.aged = due, true
 		step(b)
 	}
 }

@@ -1,9 +1,11 @@
 package engine
 
 import (
+	"errors"
 	"testing"
 
 	"github.com/regrade/regrade/internal/billing"
+	"github.com/regrade/regrade/internal/pay"
 	"github.com/regrade/regrade/internal/store"
 )
 
@@ -48,4 +50,28 @@ func TestEveryReadAndEvenARefusedWriteCatchesUpOnMonths(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestWhatTimeDidIsSavedWhileAChargeWaitsToBeRepeated(t *testing.T) {
+	const rollsOver = `
+credit_packages: [{id: basic, name: Basic, credits: 100, renewal_months: 1, rollover_max: 60}]
+plans: [{id: basic, name: Basic, rank: 1, credit_package: basic, prices: [{id: basic, currency: USD, amount: 1000, interval_months: 1}]}]`
+	onBoth(t, func(t *testing.T, n *node) {
+		has := func(want int64) {
+			t.Helper()
+			view, err := n.Account(t.Context(), admin, "acme")
+			if n.must(view, err); view.Credits.Spendable() != want {
+				t.Errorf("%d credits, want %d", view.Credits.Spendable(), want)
+			}
+		}
+		n.must(n.ApplyCatalog(t.Context(), admin, []byte(rollsOver), Applying{}))
+		n.changes(admin, buy("basic"), billing.Applied)
+		n.bank.afterCharge = func(pay.Order) error { return errors.New("connection reset") }
+		n.on("2027-05-01T00:00:00Z")
+		has(60)
+		n.on("2027-06-15T00:00:00Z") // all 60 roll over again, which leaves no record
+		has(60)
+		n.must(n.ApplyCatalog(t.Context(), admin, []byte("credit_packages: [{id: basic, name: Basic, credits: 100, renewal_months: 1}]"), Applying{}))
+		has(60)
+	})
 }

@@ -148,7 +148,7 @@ func (op *operation[R]) round(ctx context.Context, e *Engine, tx *store.Tx, c Ca
 		}
 		w.Answer(p.call.Call, payment, invoice, p.answer)
 	}
-	dirty := !slices.Equal(calls, w.Calls) || !w.Effects.Empty() || !w.DueAt().Equal(dueAt)
+	dirty := !slices.Equal(calls, w.Calls) || !w.Effects.Empty() || w.Aged()
 
 	call, blocked := op.dueCall(w, p.stage)
 	if blocked && op.yields != nil && p.call == nil && call.Unanswered == 0 && known(call) && op.yields(call.ID) {
