@@ -117,6 +117,9 @@ func (b *batch) decide(ctx context.Context, writes []*write) error {
 
 // finish sends all that is still to be saved.
 func (b *batch) finish(ctx context.Context) error {
+	if err := b.shared.wait(ctx); err != nil { // also with nothing to save, since a refusal is a decision too
+		return err
+	}
 	b.pending = append(b.pending, b.revenue.statements(b.db)...)
 	if b.flush(ctx); b.err == nil && len(b.jobs) > 0 {
 		return b.shared.enqueue(ctx, b.jobs)

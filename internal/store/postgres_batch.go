@@ -30,6 +30,8 @@ func (p postgresTx) peek(ctx context.Context, s statement, row func(scanner) err
 
 func (p postgresTx) begun() <-chan struct{} { return atOnce }
 
+func (p postgresTx) wait(context.Context) error { return nil }
+
 // gather locks the writes' accounts and reads their replies and the settings, in one round trip.
 func (p postgresTx) gather(ctx context.Context, writes []*write, mixed bool, into *known) error {
 	var ids, keyed, keys []string

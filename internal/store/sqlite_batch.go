@@ -38,7 +38,6 @@ func (db *sqlite) begin(ctx context.Context, l lane) (transaction, error) {
 
 func (t *sqliteTx) begun() <-chan struct{} { return t.turn }
 
-// wait returns once it is the transaction's turn, with an error if what it decided on no longer holds.
 func (t *sqliteTx) wait(ctx context.Context) error {
 	if <-t.turn; t.err != nil || t.early == nil {
 		return t.err

@@ -72,3 +72,19 @@ func TestAWriteThatDecidedEarlyDecidesAgainIfTheSettingsChanged(t *testing.T) {
 		t.Errorf("the write saw the clock at %v and saved %q, want only what it decided at %v", saw, saved, later)
 	}
 }
+
+func TestAWriteThatFoundNothingToDoLooksAgainIfTheSettingsChanged(t *testing.T) {
+	s, later := open(t, filepath.Join(t.TempDir(), "regrade.db")), time.Date(2027, time.May, 1, 0, 0, 0, 0, time.UTC)
+	var running sync.WaitGroup
+	release := sync.OnceFunc(holdWriter(t, s, &running, func(tx *Tx) { tx.SetClock(later) }))
+	var last time.Time
+	must(t, s.WriteAccount(t.Context(), "acme", "", func(ctx context.Context, tx *Tx) error {
+		defer release()
+		locked, err := tx.LockAccount(ctx, "acme")
+		last = locked.Settings.Clock
+		return err
+	}))
+	if running.Wait(); !last.Equal(later) {
+		t.Errorf("the write last saw the clock at %v, want %v", last, later)
+	}
+}

@@ -71,6 +71,8 @@ type transaction interface {
 	peek(ctx context.Context, s statement, row func(scanner) error) error
 	// begun is closed once nothing has to wait for the transaction's turn.
 	begun() <-chan struct{}
+	// wait returns once it is the transaction's turn, with an error if what it decided on no longer holds.
+	wait(ctx context.Context) error
 	exec(ctx context.Context, statements []statement) error
 	enqueue(ctx context.Context, jobs []river.InsertManyParams) error
 	commit(ctx context.Context) error
