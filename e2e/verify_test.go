@@ -92,7 +92,10 @@ var damages = []damage{
 	remove("invoices", "leaving", `"reason":"renewal"`, `periods: account "leaving": it renewed for 4990 at 2027-05-01T00:00:00Z, and has no invoice for that period`),
 	{"invoices", `UPDATE invoices SET document = replace(replace(document, '"change"', '"renewal"'), '2027-04-01', '2027-05-01') WHERE account_id = 'leaving'`,
 		`periods: account "leaving": inv_… and inv_… both bill the period from 2027-05-01T00:00:00Z`},
+	edit("accounts", "leaving", `"value":4990`, `"value":4900`, `periods: account "leaving": it has … for 4900 from 2027-05-01T00:00:00Z, and its events end with … for 4990 from`),
+	edit("accounts", "leaving", `"start":"2027-05-01`, `"start":"2027-05-02`, `periods: account "leaving": it has … from 2027-05-02T00:00:00Z, and its events end with … from 2027-05-01`),
 
+	edit("payments", "leaving", `"invoice":"inv_`, `"invoice":"inv_x`, `payments: account "leaving": inv_… is paid, and no payment has brought in its 5938 USD`),
 	remove("payments", "acme", `"amount_due":1190`, `payments: account "acme": inv_… is paid, and no payment has brought in its 1190 USD`),
 	edit("payments", "acme", `"amount":1190`, `"amount":1100`, `payments: account "acme": pay_… for 1190 is paid, and its attempts brought in 1100`),
 	edit("payments", "late", `"surplus":"late",`, ``, `payments: account "late": pay_… for 1190 is refunded, and its attempts brought in 1190`),
@@ -114,6 +117,7 @@ var damages = []damage{
 
 	{"accounts", `UPDATE accounts SET due_at = NULL WHERE id = 'leaving'`, `records: account "leaving": its columns say …due_at 0, and its document …due_at 1811808000`},
 	{"accounts", `DELETE FROM accounts WHERE id = 'leaving'`, `records: account "leaving": it has records, but the account itself is missing`},
+	{"accounts", `DELETE FROM accounts WHERE id = 'imported'`, `records: account "imported": it has records, but the account itself is missing`},
 	edit("accounts", "leaving", `"subscription":{`, `"subscription":`, `records: account "leaving": its document cannot be read`),
 	edit("invoices", "leaving", `"lines":[`, `"lines":`, `records: account "leaving": row … of invoices cannot be read`),
 }

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"fmt"
@@ -27,6 +28,7 @@ type History struct {
 	Payments       []billing.Payment
 	BalanceEntries []billing.BalanceEntry
 	Renewals       []Event
+	Announced      Event // the latest that says what the subscription is, or that it ended
 	Members        int
 	Settlements    map[string]string // of an invoice to the settlement that covers it
 	// Damage names each row that cannot be read, or whose columns disagree with its document.
@@ -114,10 +116,15 @@ func (s *span) read(ctx context.Context, entry func(account string, e billing.En
 			}
 			return e.ID
 		}),
-		s.rows(ctx, eventColumns+"frequent = 0 AND type = '"+string(billing.SubscriptionRenewed)+"'", "ORDER BY account_id, seq", func(row scanner) error {
+		s.rows(ctx, eventColumns+"frequent = 0 AND type LIKE 'subscription.%'", "ORDER BY account_id, seq", func(row scanner) error {
 			e, err := scanEvent(row, &Position{})
 			h := s.of(e.Account)
-			h.Renewals = append(h.Renewals, e)
+			if e.Type == string(billing.SubscriptionRenewed) {
+				h.Renewals = append(h.Renewals, e)
+			}
+			if e.Type == string(billing.SubscriptionEnded) || bytes.Contains(e.Data, []byte(`"period_start":`)) {
+				h.Announced = e
+			}
 			return err
 		}),
 		s.rows(ctx, "SELECT account_id, count(*) FROM members WHERE true", "GROUP BY account_id", func(row scanner) error {

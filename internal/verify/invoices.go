@@ -1,10 +1,8 @@
 package verify
 
 import (
-	"encoding/json"
 	"fmt"
 	"slices"
-	"time"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/money"
@@ -94,45 +92,5 @@ func (b *books) checkRun(noun, prefix string, numbers []string, count int64) {
 	}
 	if int64(len(numbers)) != count {
 		b.wrong(Numbers, "it has given out %d %s numbers, and %d are stored", count, noun, len(numbers))
-	}
-}
-
-// checkPeriods holds the renewal invoices against the renewals that were announced: one each, for the period's value.
-func (b *books) checkPeriods() {
-	billed := map[string]*billing.Invoice{}
-	for _, inv := range b.Invoices {
-		if inv.Reason != billing.ForRenewal {
-			continue
-		}
-		start := inv.PeriodStart.Format(time.RFC3339)
-		if first := billed[start]; first != nil {
-			b.wrong(Periods, "%s and %s both bill the period from %s", first.ID, inv.ID, start)
-			continue
-		}
-		billed[start] = &inv
-	}
-	renewed := map[string]money.Amount{}
-	for _, event := range b.Renewals {
-		var period struct {
-			Start   string       `json:"period_start"`
-			Amount  money.Amount `json:"amount"`
-			Prepaid bool         `json:"prepaid"`
-		}
-		if err := json.Unmarshal(event.Data, &period); err != nil {
-			b.wrong(Records, "%s cannot be read: %v", event.ID, err)
-		} else if !period.Prepaid {
-			renewed[period.Start] = period.Amount
-		}
-	}
-	for _, start := range keysOf(billed, renewed) {
-		switch value, happened := renewed[start]; {
-		case billed[start] == nil && value != 0:
-			b.wrong(Periods, "it renewed for %d at %s, and has no invoice for that period", value, start)
-		case billed[start] == nil:
-		case !happened:
-			b.wrong(Periods, "%s bills a period from %s, and it did not renew then", billed[start].ID, start)
-		case billed[start].Subtotal != value:
-			b.wrong(Periods, "%s bills %d for the period from %s, which is worth %d", billed[start].ID, billed[start].Subtotal, start, value)
-		}
 	}
 }

@@ -42,8 +42,8 @@ func (b *books) checkPayment(p *billing.Payment) {
 		if a.Outcome != billing.Paid {
 			arrived = 0
 		}
-		if refunded > arrived {
-			b.wrong(Refunds, "%s brought in %d, and %d is refunded of it", a.ID, arrived, refunded)
+		if sure := refunded - unansweredOf(&a); sure > arrived {
+			b.wrong(Refunds, "%s brought in %d, and %d is refunded of it", a.ID, arrived, sure)
 		}
 		if a.Surplus == "" {
 			bought += arrived
@@ -81,12 +81,22 @@ func returnedOf(a *billing.Attempt) (refunded, lost money.Amount) {
 	return refunded, lost
 }
 
+// unansweredOf is the refunds that the provider has yet to take up. One made in its dashboard meanwhile may leave too little for them.
+func unansweredOf(a *billing.Attempt) (sum money.Amount) {
+	for _, r := range a.Refunds {
+		if r.Status == billing.RefundIsPending && r.Reference == "" {
+			sum += r.Amount
+		}
+	}
+	return sum
+}
+
 func (b *books) checkCollected(inv *billing.Invoice) {
 	collected := inv.Payment != "" || inv.Payer == billing.CustomerPays
 	if inv.Status != billing.InvoiceIsPaid || inv.AmountDue == 0 || inv.PaidExternally || !collected {
 		return
 	}
-	if p := b.payments[inv.Payment]; p == nil || p.Status != billing.PaymentIsPaid || p.Bill.AmountDue != inv.AmountDue || p.Bill.Currency != inv.Currency {
+	if p := b.payments[inv.Payment]; p == nil || p.Invoice != inv.ID || p.Status != billing.PaymentIsPaid || p.Bill.AmountDue != inv.AmountDue || p.Bill.Currency != inv.Currency {
 		b.wrong(Payments, "%s is paid, and no payment has brought in its %d %s", inv.ID, inv.AmountDue, inv.Currency)
 	}
 }

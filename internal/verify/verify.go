@@ -131,6 +131,7 @@ func (a *audit) checkAccount(ctx context.Context, h *store.History) error {
 		a.Erasing++
 		return nil
 	}
+	b.checkSubscription()
 	b.checkPeriods()
 	b.checkSeats()
 	return b.checkCredits(ctx, credits)
