@@ -32,6 +32,9 @@ func Backup(ctx context.Context, location, to string, replace bool) (err error) 
 	}
 	err = copyInto(ctx, from, draft.Name())
 	if err = errors.Join(err, draft.Sync(), draft.Close()); err == nil {
+		err = checkBackupName(from, to, replace) // again, as a long copy gives another backup time to take the name
+	}
+	if err == nil {
 		err = os.Rename(draft.Name(), to)
 	}
 	if err != nil {

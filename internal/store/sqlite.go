@@ -90,7 +90,10 @@ func existingFile(location string) (string, error) {
 
 // sqliteURL names a file that exists, to which more parameters can be added.
 func sqliteURL(path string) string {
-	return "file:" + (&url.URL{Path: filepath.ToSlash(path)}).EscapedPath() + "?mode=rw&_pragma=busy_timeout(10000)"
+	if path = filepath.ToSlash(path); strings.HasPrefix(path, "//") {
+		path = "//" + path // or the server of a Windows share would be read as the URL's host
+	}
+	return "file:" + (&url.URL{Path: path}).EscapedPath() + "?mode=rw&_pragma=busy_timeout(10000)"
 }
 
 func (db *sqlite) openWriter(ctx context.Context, path string, serve bool) (err error) {
