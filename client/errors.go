@@ -66,6 +66,9 @@ func (p *Problem) Blocker(code string) (Blocker, bool) {
 
 // Is matches the problem's class.
 func (p *Problem) Is(target error) bool {
+	if p.Code == "too_many_wrong_keys" { // a 429, which a busy program soon gets once its key is revoked
+		return target == ErrUnauthorized
+	}
 	switch p.Status {
 	case http.StatusUnprocessableEntity, http.StatusRequestEntityTooLarge:
 		return target == ErrInvalid

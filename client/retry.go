@@ -59,7 +59,7 @@ func (a attempt) leavesDoubt(before bool) bool {
 
 // delay is how long to wait before the next try, and false if another would be no use.
 func (a attempt) delay(tried int) (time.Duration, bool) {
-	if a.status != 0 && a.status != http.StatusTooManyRequests && a.status < http.StatusInternalServerError {
+	if a.status != 0 && a.status != http.StatusTooManyRequests && a.status < http.StatusInternalServerError || errors.Is(a.err, ErrUnauthorized) {
 		return 0, false
 	}
 	var asked time.Duration

@@ -73,6 +73,7 @@ func TestWhatASpendMakesOfEachRunOfAnswers(t *testing.T) {
 		"always lost":            {answers: []answer{lost}, tries: 4, want: client.ErrUnavailable, unknown: true},
 		"lost, then busy":        {answers: []answer{lost, busy}, tries: 4, want: client.ErrUnavailable, unknown: true},
 		"lost, then revoked":     {answers: []answer{lost, problem(401, "")}, tries: 2, want: client.ErrUnauthorized, unknown: true},
+		"revoked, and limited":   {answers: []answer{says(429, `{"status": 429, "code": "too_many_wrong_keys"}`, nil)}, tries: 1, want: client.ErrUnauthorized},
 		"lost, then refused":     {answers: []answer{lost, problem(402, "")}, tries: 2, want: client.ErrInsufficientCredits},
 		"bad input":              {answers: []answer{problem(422, "")}, tries: 1, want: client.ErrInvalid},
 		"a proxy's sign-in page": {answers: []answer{says(200, "<html>", nil)}, tries: 1, want: client.ErrUnavailable, unknown: true},
