@@ -46,10 +46,11 @@ func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 		body.Content[formType], body.Content[multipartType] = body.Content[jsonType], body.Content[jsonType]
 	}
 	serve := func(w http.ResponseWriter, r *http.Request) {
-		if route.Quick != nil && a.mux.Guard.rate == nil && a.serveQuickly(w, r, route) {
+		caller, err := a.identify(r, route)
+		if err == nil && route.Quick != nil && serveQuickly(w, r, route, caller) {
 			return
 		}
-		x := &exchange{api: a, route: route, header: w.Header(), writer: w, request: r, status: cmp.Or(route.Status, http.StatusOK)}
+		x := &exchange{api: a, route: route, caller: caller, header: w.Header(), writer: w, request: r, status: cmp.Or(route.Status, http.StatusOK)}
 		defer func() {
 			if x.place != "" {
 				a.mux.Guard.accounts.Leave(x.place)
@@ -61,7 +62,10 @@ func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 			}
 		}()
 		r = r.WithContext(context.WithValue(r.Context(), exchangeKey{}, x))
-		if err := x.admit(w, r, op); err != nil {
+		if err == nil {
+			err = x.admit(w, r, op)
+		}
+		if err != nil {
 			x.write(r.Context(), w, err)
 			return
 		}
@@ -75,11 +79,7 @@ func (d adapter) Handle(op *huma.Operation, handler func(huma.Context)) {
 
 var jsonHeader = []string{jsonType}
 
-func (a *API) serveQuickly(w http.ResponseWriter, r *http.Request, route *Route) bool {
-	caller, err := a.Authenticate(r)
-	if err != nil || caller.Require(route.Roles) != nil {
-		return false
-	}
+func serveQuickly(w http.ResponseWriter, r *http.Request, route *Route, caller engine.Caller) bool {
 	body, ok := route.Quick(r, caller)
 	if !ok {
 		return false
@@ -93,19 +93,21 @@ func (a *API) serveQuickly(w http.ResponseWriter, r *http.Request, route *Route)
 	return true
 }
 
-// admit goes in this order so that a caller without the right learns nothing of what is wrong with its input.
+// identify comes first, so that a caller without the right learns nothing of what is wrong with its input.
+func (a *API) identify(r *http.Request, route *Route) (engine.Caller, error) {
+	authenticate := a.Authenticate
+	if route.Authenticate != nil {
+		authenticate = route.Authenticate
+	}
+	caller, err := authenticate(r)
+	if err := a.mux.Guard.Admit(r, caller, err); err != nil {
+		return caller, err
+	}
+	return caller, caller.Require(route.Roles)
+}
+
+// admit checks the address, takes a place among the account's writes, and reads the body.
 func (x *exchange) admit(w http.ResponseWriter, r *http.Request, op *huma.Operation) (err error) {
-	authenticate := x.api.Authenticate
-	if x.route.Authenticate != nil {
-		authenticate = x.route.Authenticate
-	}
-	x.caller, err = authenticate(r)
-	if err := x.api.mux.Guard.Admit(r, x.caller, err); err != nil {
-		return err
-	}
-	if err := x.caller.Require(x.route.Roles); err != nil {
-		return err
-	}
 	if err := checkAddress(r, op); err != nil || r.Method == http.MethodGet || r.Method == http.MethodHead {
 		return err
 	}
