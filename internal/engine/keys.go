@@ -187,7 +187,7 @@ func (e *Engine) Keys(ctx context.Context, c Caller, partner string, want store.
 	return e.store.Keys(ctx, partner, want)
 }
 
-// RevokeKey ends a key: at once on this node, and within a second on any other.
+// RevokeKey ends a key within a second on every node: at once on this one, unless a request was just reading the key.
 func (e *Engine) RevokeKey(ctx context.Context, c Caller, id string) error {
 	_, err := writeShared(ctx, e, c, "revoke key", id, func(ctx context.Context, s *sharing) (struct{}, error) {
 		key, err := s.Key(ctx, id)

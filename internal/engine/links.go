@@ -189,7 +189,7 @@ func (e *Engine) CheckReturnURL(address string) error {
 	own, _ := url.Parse(e.config.PublicURL)
 	allowed := slices.ContainsFunc(e.config.ReturnHosts, func(pattern string) bool {
 		domain, wild := strings.CutPrefix(strings.ToLower(pattern), "*")
-		return host == domain || wild && strings.HasSuffix(host, domain)
+		return host == domain || wild && strings.HasSuffix(host, domain) && !strings.Contains(host, ":") // an IPv6 zone can end in anything
 	})
 	if !allowed && (own == nil || !strings.EqualFold(host, own.Hostname())) && (!e.Sandbox() || len(e.config.ReturnHosts) > 0) {
 		return fault.BadField("return_url", "is on the host %q, which the server does not allow; add it to --return-hosts", host)
