@@ -105,7 +105,7 @@ func TestTheDemosCurlLineUpgradesAnAccount(t *testing.T) {
 func TestTheFirstKeyIsPrintedOnceAndALostOneIsReplaced(t *testing.T) {
 	t.Parallel()
 	pgtest.Both(t, func(t *testing.T, location string) {
-		s := &server{client: client{t: t}, args: []string{"serve", "--listen", "127.0.0.1:0"}, env: []string{"REGRADE_DB=" + location}}
+		s := &server{client: client{t: t}, location: location, args: []string{"serve", "--listen", "127.0.0.1:0"}, env: []string{"REGRADE_DB=" + location}}
 		s.launch()
 		t.Cleanup(s.stop)
 		secret := regexp.MustCompile(`rg_live_\w+`).FindString(s.output.String())

@@ -114,7 +114,9 @@ func (s *server) stop() {
 		s.t.Errorf("regrade ended with %v\n%s", err, s.output)
 	}
 	s.process = nil
-	verifies(s.t, s.location)
+	if s.location != "" { // the demo deletes its own
+		verifies(s.t, s.location)
+	}
 }
 
 // kill ends the server with no chance to finish anything.
