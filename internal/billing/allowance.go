@@ -196,7 +196,7 @@ func (b *Book) expireAllowance(keep int64) {
 	c := &b.Credits
 	c.Round, c.Room, c.Spent = c.Round+1, max(0, keep-c.Allowance), 0
 	if !c.Cut.Until.After(b.now) {
-		c.Drawn = 0
+		c.Drawn, c.Cut.TakenBack = 0, 0
 	}
 	if gone := c.Allowance - keep; gone > 0 {
 		c.Allowance = keep

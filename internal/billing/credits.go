@@ -167,7 +167,8 @@ func (c *Credits) putBack(draw Draw, now time.Time) (expired int64) {
 		case part.Allowance && draw.Round == c.Round:
 			c.Allowance, c.Drawn = c.Allowance+kept, max(0, c.Drawn-kept)
 		case part.Allowance && draw.Round == c.Cut.TakenBack:
-			c.Cut.Peak, c.Drawn, kept = max(0, c.Cut.Peak-kept), max(0, c.Drawn-kept), 0
+			counted := min(kept, c.Cut.Peak) // the cancellation counted one allowance at most, whatever had rolled over
+			c.Cut.Peak, c.Drawn, kept = c.Cut.Peak-counted, max(0, c.Drawn-counted), 0
 		case part.Allowance && draw.Round == c.Round-1:
 			kept = min(kept, c.Room)
 			c.Allowance, c.Room = c.Allowance+kept, c.Room-kept

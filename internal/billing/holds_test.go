@@ -117,6 +117,21 @@ func TestCreditsHeldAtACancellationCountOnlyIfTheyAreSpent(t *testing.T) {
 	acme.does(cancel(ByAdmin, Now)).does(settle(hold, 300)).hasCredits(0).buys("pro").hasCredits(700)
 }
 
+func TestAHoldFromBeforeACancellationUndoesNoLaterSpend(t *testing.T) {
+	t.Run("in a later cycle", func(t *testing.T) {
+		acme := newStory(t, noDefault).buys("pro").on("2025-06-30 12:00:00")
+		hold := acme.holds(400, HoldLifetime)
+		acme.does(cancel(ByAdmin, Now)).on("2025-07-01").buys("pro").spends(300).does(settle(hold, 0))
+		acme.does(cancel(ByAdmin, Now)).buys("pro").hasCredits(700)
+	})
+	t.Run("of more than the allowance", func(t *testing.T) {
+		acme := newStory(t, noDefault, "credit_packages: [{id: basic, name: Basic, credits: 100, renewal_months: 1, rollover_max: 100}]")
+		hold := acme.buys("basic").on("2025-07-01").holds(200, time.Hour)
+		acme.does(cancel(ByAdmin, Now)).buys("pro").hasCredits(900).spends(300).does(settle(hold, 0))
+		acme.does(cancel(ByAdmin, Now)).buys("pro").hasCredits(700)
+	})
+}
+
 // Whatever is held, settled, reversed or left to expire, each entry follows from
 // the one before, and the account never has more than it was given and did not spend.
 func TestTheLedgerAddsUpThroughHoldsAndReversals(t *testing.T) {

@@ -34,6 +34,8 @@ func (c *credits) replace(at time.Time, rollover int64) {
 	c.allowance, c.highest = &lot{left: kept, expires: c.cycle.end}, 0
 	if at.Before(c.cut.until) {
 		c.allowance.spent = c.previous.spent
+	} else {
+		c.takenBack = nil
 	}
 }
 

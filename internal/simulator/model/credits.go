@@ -24,7 +24,7 @@ type credits struct {
 
 	previous  *lot  // the allowance before this one, and
 	room      int64 // how much more of it may roll over
-	takenBack *lot  // the allowance that an admin's cancellation last removed
+	takenBack *lot  // the allowance that an admin's cancellation last removed, while its spends still count
 }
 
 // Hold is credits set aside.
@@ -133,7 +133,8 @@ func (a *Account) close(h *Hold, spend int64) {
 		case !p.from.expired:
 			p.from.left, p.from.spent = p.from.left+back, p.from.spent-back
 		case p.from == c.takenBack:
-			c.cut.had, c.allowance.spent = max(c.cut.had-back, 0), max(c.allowance.spent-back, 0)
+			back = min(back, c.cut.had)
+			c.cut.had, c.allowance.spent = c.cut.had-back, max(c.allowance.spent-back, 0)
 		case p.from == c.previous:
 			back = min(back, c.room)
 			c.room -= back
