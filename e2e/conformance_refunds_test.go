@@ -104,6 +104,7 @@ func TestProvidersRefundAndReportDisputes(t *testing.T) {
 			s.hasNoPlan()
 			s.invoices().has(`{"items": [{"amount_lost": %d}]}`, s.price)
 			s.raised("dispute.opened dispute.lost", "dispute.")
+			s.operator(adminKey).get("/console/accounts/" + s.id).says("a dispute over its payment was lost")
 		}},
 	})
 }

@@ -57,8 +57,7 @@ func TestGoClientNamesEveryFieldAsTheAPIDoes(t *testing.T) {
 		}
 	}
 
-	underAnotherName := map[string]string{"AuditedEvent": "Audited", "Catalog": "File", "CatalogResult": "Applied",
-		"Key": "NewKey", "Move": "MoveProgress", "Webhook": "SecretWebhook"}
+	underAnotherName := map[string]string{"Key": "NewKey", "Webhook": "SecretWebhook"}
 	for _, value := range []any{
 		regrade.Account{}, regrade.AccountRequest{}, regrade.AuditedEvent{}, regrade.CancelRequest{}, regrade.Catalog{}, regrade.CatalogResult{},
 		regrade.ChangeRequest{}, regrade.Collection{}, regrade.Entitlement{}, regrade.Entry{}, regrade.GrantRequest{}, regrade.ImportReport{},

@@ -51,8 +51,8 @@ func (c *verifyCommand) Run(ctx context.Context) (err error) {
 
 func describeChecked(s verify.Summary, mismatches int) string {
 	text := fmt.Sprintf("Checked %s, %s, %s and %s.", plural(s.Accounts, "account"), plural(s.Invoices, "invoice"), plural(s.Payments, "payment"), plural(s.CreditEntries, "credit movement"))
-	if s.Erasing > 0 {
-		text += fmt.Sprintf(" An erasure is under way for %s, so their credits, seats and periods and the revenue sums were left out.", plural(s.Erasing, "account"))
+	if s.Deleting > 0 {
+		text += fmt.Sprintf(" A deletion is under way for %s, so their credits, seats and periods and the revenue sums were left out.", plural(s.Deleting, "account"))
 	}
 	if mismatches == 0 {
 		text += " Everything adds up."

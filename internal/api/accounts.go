@@ -40,7 +40,7 @@ type Account struct {
 	Balances      map[money.Currency]money.Amount `json:"balances" doc:"Positive is in the customer's favour"`
 	PaymentMethod *PaymentMethod                  `json:"payment_method"`
 	Overrides     billing.Overrides               `json:"overrides,omitzero"`
-	DeleteAt      *time.Time                      `json:"delete_at,omitempty" doc:"When a suspended account will be erased"`
+	DeleteAt      *time.Time                      `json:"delete_at,omitempty" doc:"When a suspended account will be deleted"`
 	DeletedAt     *time.Time                      `json:"deleted_at,omitempty"`
 	Version       int64                           `json:"version" doc:"Rises with every write"`
 	CreatedAt     time.Time                       `json:"created_at"`
@@ -109,7 +109,7 @@ func (h handlers) account(c engine.Caller, v engine.View) Account {
 		Seats: Seats{v.Members, v.SeatLimit()},
 		Credits: Credits{Available: v.Credits.Available(), Held: v.Credits.Held(), Unlimited: v.Unlimited, NextRefill: calendar.Optional(v.RefillsAt),
 			SpendingCap: v.Credits.SpendingCap, LowBalance: v.LowBalance},
-		Overrides: v.Overrides, DeletedAt: calendar.Optional(v.ErasedAt),
+		Overrides: v.Overrides, DeletedAt: calendar.Optional(v.DeletedAt),
 		Features: v.Included, Balances: map[money.Currency]money.Amount{}, Version: v.Version, CreatedAt: v.CreatedAt,
 	}
 	if v.Credits.SpendingCap != nil {

@@ -33,6 +33,8 @@ func Mount(mux *rest.Mux, e *engine.Engine) {
 			return e.Authenticate(r.Context(), secret)
 		},
 		Fail: problem, ErrorType: "application/problem+json", StrictQuery: true,
+		Schemas: map[string]string{"Applied": "CatalogResult", "Attempt": "DeliveryAttempt", "Audited": "AuditedEvent", "Field": "FieldError", "File": "Catalog",
+			"MoveProgress": "Move", "Scheduled": "ScheduledChange", "Suggestion": "Upgrade", "Tax": "TaxRate", "Touched": "Difference"},
 	})}
 	h.catalogRoutes()
 	h.accountRoutes()

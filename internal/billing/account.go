@@ -50,7 +50,7 @@ type Account struct {
 
 	Overrides  Overrides   `json:"overrides,omitzero"`
 	Suspension *Suspension `json:"suspension,omitempty"`
-	ErasedAt   time.Time   `json:"erased_at,omitzero"`
+	DeletedAt  time.Time   `json:"deleted_at,omitzero"`
 
 	TrialUsed     bool      `json:"trial_used,omitempty"`
 	RenewalVoided bool      `json:"renewal_voided,omitempty"` // the last renewal was never paid, so the next has no grace

@@ -21,7 +21,7 @@ type Suspension struct {
 }
 
 // Hidden reports whether the account is suspended or erased.
-func (a *Account) Hidden() bool { return a.Suspension != nil || !a.ErasedAt.IsZero() }
+func (a *Account) Hidden() bool { return a.Suspension != nil || !a.DeletedAt.IsZero() }
 
 // mayEnd lists what keeps an actor from ending the subscription with the account.
 func (b *Book) mayEnd(actor Actor) error {
@@ -91,7 +91,7 @@ func (b *Book) erase() {
 	}
 	b.Name, b.Email, b.ExternalID, b.SecretHash = "", "", "", ""
 	b.LegalName, b.Address, b.TaxID, b.Tax, b.Imported = "", "", "", TaxStatus{}, Imported{}
-	b.Members, b.Method, b.Overrides, b.Suspension, b.ErasedAt = 0, nil, Overrides{}, nil, b.now
+	b.Members, b.Method, b.Overrides, b.Suspension, b.DeletedAt = 0, nil, Overrides{}, nil, b.now
 	deleted := facts{}
 	if b.Partner != "" {
 		deleted["former_id"] = b.ID // generated, so it names nobody
@@ -130,7 +130,7 @@ func (p *Payment) Forget() {
 func (a *Account) KeptID() string { return ErasedPrefix + strings.ToLower(a.Tag) }
 
 // Vacating reports whether the account is erased but still has its old id, as it does until its history has been moved.
-func (a *Account) Vacating() bool { return !a.ErasedAt.IsZero() && a.ID != a.KeptID() }
+func (a *Account) Vacating() bool { return !a.DeletedAt.IsZero() && a.ID != a.KeptID() }
 
 // Vacate gives up the old id.
 func (b *Book) Vacate() { b.ID = b.KeptID() }

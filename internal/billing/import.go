@@ -81,7 +81,7 @@ func (a *Account) WantsMethod() bool {
 }
 
 func (b *Book) importRow(p Portable, how Importing, isNew bool, result *ImportResult) error {
-	if b.Suspension != nil || !b.ErasedAt.IsZero() {
+	if b.Suspension != nil || !b.DeletedAt.IsZero() {
 		return fault.BadField("account", "is suspended or being deleted; restore it first, or leave the row out")
 	}
 	first, held := b.Imported == Imported{}, b.Subscription

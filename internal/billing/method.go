@@ -48,7 +48,7 @@ func (b *Book) keepMethod(p *Payment, a *Attempt, method *Method) {
 	_, serial := SplitID(a.ID)
 	since := b.MethodSince
 	switch {
-	case method == nil || p.Payer != CustomerPays || a.Surplus != "" || !b.ErasedAt.IsZero():
+	case method == nil || p.Payer != CustomerPays || a.Surplus != "" || !b.DeletedAt.IsZero():
 	case !a.ByLink:
 		if b.Method != nil && b.Method.Token == method.Token && b.Method.Provider == method.Provider {
 			b.SaveMethod(*method)

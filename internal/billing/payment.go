@@ -105,7 +105,7 @@ func (b *Book) payment(stored Payment) *Payment {
 }
 
 func (b *Book) recordPayment(p *Payment) {
-	if !b.ErasedAt.IsZero() {
+	if !b.DeletedAt.IsZero() {
 		p.Forget()
 	}
 	b.Effects.Payments = append(slices.DeleteFunc(b.Effects.Payments, func(old Payment) bool { return old.ID == p.ID }), *p)

@@ -10,7 +10,7 @@ import (
 // DueAt is when something next happens to the account by itself, or zero if nothing will.
 func (a *Account) DueAt() time.Time {
 	if a.Vacating() {
-		return a.ErasedAt
+		return a.DeletedAt
 	}
 	due, _ := a.nextStep()
 	for _, call := range a.Calls {
@@ -23,7 +23,7 @@ func (a *Account) DueAt() time.Time {
 // if it never does. One that waits for a charge is as right as it can be without the provider.
 func (a *Account) StaleAt() time.Time {
 	if a.Vacating() {
-		return a.ErasedAt
+		return a.DeletedAt
 	}
 	if slices.ContainsFunc(a.Calls, Call.stopsTime) {
 		return time.Time{}

@@ -44,7 +44,7 @@ func (e *Engine) document(ctx context.Context, a *billing.Account, id string) (p
 	if err != nil {
 		return paper.Source{}, missing(err, "invoice", id)
 	}
-	src := paper.Source{Invoice: inv, Brand: e.Brand(), Sandbox: e.Sandbox(), Erased: !a.ErasedAt.IsZero(), URL: e.InvoiceURL(id)}
+	src := paper.Source{Invoice: inv, Brand: e.Brand(), Sandbox: e.Sandbox(), Erased: !a.DeletedAt.IsZero(), URL: e.InvoiceURL(id)}
 	if src.Erased {
 		src.Forget() // the stored one is only rewritten once the rest of the history has been moved
 	}

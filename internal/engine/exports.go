@@ -15,7 +15,7 @@ func (e *Engine) ExportAccounts(ctx context.Context, c Caller, use func(*importe
 	}
 	return e.store.EachAccount(ctx, func(a *billing.Account) error {
 		a, err := e.caughtUp(ctx, a, e.Now())
-		if err != nil || a.Suspension != nil || !a.ErasedAt.IsZero() {
+		if err != nil || a.Suspension != nil || !a.DeletedAt.IsZero() {
 			return ignoreMissing(err)
 		}
 		record := &importer.Record{Account: a.ID, Partner: a.Partner, ExternalID: a.ExternalID, Portable: a.Export(e.shared.Load().catalog, e.Now())}

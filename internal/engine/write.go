@@ -211,7 +211,7 @@ func (op *operation[R]) dueCall(w *writing, at stage) (billing.Call, bool) {
 
 // reaches keeps an erased account for reading only, except that a late payment is still refunded.
 func (op *operation[R]) reaches(c Caller, a *billing.Account) bool {
-	if a == nil || !a.ErasedAt.IsZero() && !c.seesAll {
+	if a == nil || !a.DeletedAt.IsZero() && !c.seesAll {
 		return false
 	}
 	awake := *a

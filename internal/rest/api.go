@@ -40,6 +40,8 @@ type Dialect struct {
 	Forms     bool   // bodies may also come as a form, whose values are all text
 	// StrictQuery refuses a query parameter that the route does not know.
 	StrictQuery bool
+	// Schemas renames types in the OpenAPI document, where a name has no package to lean on.
+	Schemas map[string]string
 }
 
 // API is a set of routes under one prefix.

@@ -1,6 +1,7 @@
 package rest
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -30,8 +31,16 @@ func (feature) Schema(huma.Registry) *huma.Schema {
 	}}
 }
 
+func (a *API) schemaName(t reflect.Type, hint string) string {
+	name := huma.DefaultSchemaNamer(t, hint)
+	if item, list := strings.CutPrefix(name, "List"); list {
+		return "List" + cmp.Or(a.Schemas[item], item)
+	}
+	return cmp.Or(a.Schemas[name], name)
+}
+
 func (a *API) newDocument() *huma.OpenAPI {
-	schemas := huma.NewMapRegistry(schemasPath, huma.DefaultSchemaNamer)
+	schemas := huma.NewMapRegistry(schemasPath, a.schemaName)
 	schemas.RegisterTypeAlias(reflect.TypeFor[catalog.Feature](), reflect.TypeFor[feature]())
 	schemas.RegisterTypeAlias(reflect.TypeFor[money.Percent](), reflect.TypeFor[float64]())
 	document := &huma.OpenAPI{

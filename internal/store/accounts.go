@@ -39,7 +39,7 @@ func columnsOf(a *billing.Account) columns {
 			c.scheduled = s.Scheduled.Target.Terms.Price
 		}
 	}
-	if !a.ErasedAt.IsZero() {
+	if !a.DeletedAt.IsZero() {
 		c.status = Deleted
 	} else if a.Suspension != nil {
 		c.status = Suspended

@@ -10,7 +10,7 @@ import (
 
 // checkRevenue holds the running sums behind the console's overview against the events.
 func (a *audit) checkRevenue(ctx context.Context) error {
-	if a.Erasing > 0 {
+	if a.Deleting > 0 {
 		return nil
 	}
 	running, err := a.db.Revenue(ctx)

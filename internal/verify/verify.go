@@ -51,9 +51,9 @@ type Summary struct {
 	Invoices      int `json:"invoices"`
 	Payments      int `json:"payments"`
 	CreditEntries int `json:"credit_entries"`
-	// Erasing counts the accounts whose history is under two ids for the moment. Their
+	// Deleting counts the accounts whose history is under two ids for the moment. Their
 	// credits, seats and periods are left unchecked, and so are the revenue sums.
-	Erasing int `json:"erasing"`
+	Deleting int `json:"deleting"`
 }
 
 // Database checks everything as of one moment, while servers go on writing, and hands each mismatch to found.
@@ -128,7 +128,7 @@ func (a *audit) checkAccount(ctx context.Context, h *store.History) error {
 	b.checkCoupons()
 	b.countSettled()
 	if h.Account.Vacating() {
-		a.Erasing++
+		a.Deleting++
 		return nil
 	}
 	b.checkSubscription()

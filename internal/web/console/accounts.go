@@ -60,7 +60,7 @@ func (v *visit) subject() (subject, error) {
 }
 
 // Writable is false for an account that is suspended or erased.
-func (s subject) Writable() bool { return s.Suspension == nil && s.ErasedAt.IsZero() }
+func (s subject) Writable() bool { return s.Suspension == nil && s.DeletedAt.IsZero() }
 
 // TaxRate is the rate that the account's invoices get.
 func (s subject) TaxRate() catalog.Tax { return s.Tax.In(s.Catalog) }

@@ -78,7 +78,8 @@ func (n narrator) planOf(price string) string {
 	return price
 }
 
-var endings = map[string]string{"canceled": "it was cancelled", "term_ended": "its term was over", "deleted": "the account was erased", "unpaid": "it was not paid"}
+var endings = map[string]string{"canceled": "it was cancelled", "term_ended": "its term was over", "deleted": "the account was deleted",
+	"dispute_lost": "a dispute over its payment was lost", "unpaid": "it was not paid"}
 
 func (n narrator) subscription(kind billing.EventType, f eventFacts) (text, tone string) {
 	plan, amount := planName(n.catalog, f.Plan), n.locale.Format(f.Currency, f.Amount)
