@@ -146,6 +146,9 @@ func (d *decision) redeem() {
 	if cause == "" && d.scheduleKeeps(code) {
 		cause = alreadyUsed
 	}
+	if target, joins := d.joined(); cause == "" && joins {
+		cause = checkCouponFits(coupon, target.Terms, target.Seats)
+	}
 	if cause != "" {
 		d.block(invalidCoupon(d.Request.Coupon, cause))
 		return

@@ -1,5 +1,7 @@
 package billing
 
+import "cmp"
+
 // keptSchedule is the scheduled change of price that a request naming only seats leaves standing.
 func (d *decision) keptSchedule() *Change {
 	s := d.current
@@ -9,23 +11,23 @@ func (d *decision) keptSchedule() *Change {
 	return s.Scheduled
 }
 
-// joinSchedule folds fewer seats at the period's end into the change of price
-// that is scheduled for then, since only one change can be.
-func (d *decision) joinSchedule() {
+// joined is the scheduled change of price with the request's fewer seats, if those are for the period's end too.
+func (d *decision) joined() (Target, bool) {
 	kept := d.keptSchedule()
 	if kept == nil || d.Effect != schedules {
-		return
+		return Target{}, false
 	}
-	joined := kept.Target
-	joined.Seats = joined.Terms.seatsFor(*d.Request.Seats)
-	if coupon := d.Target.Coupon; coupon != nil {
-		if cause := checkCouponFits(d.env.Catalog.Coupon(coupon.Code), joined.Terms, joined.Seats); cause != "" {
-			d.blockf(CouponInvalid, "The coupon %q %s. Use another code or leave it out.", coupon.Code, cause)
-		} else {
-			joined.Coupon = coupon
-		}
+	target := kept.Target
+	target.Seats = target.Terms.seatsFor(*d.Request.Seats)
+	return target, true
+}
+
+// joinSchedule makes one change of the two, since only one can be scheduled.
+func (d *decision) joinSchedule() {
+	if target, ok := d.joined(); ok {
+		target.Coupon = cmp.Or(d.Target.Coupon, target.Coupon)
+		d.Target = target
 	}
-	d.Target = joined
 }
 
 // survives is what is left of a scheduled change after a change that applies now.

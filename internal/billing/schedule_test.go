@@ -90,3 +90,8 @@ func TestAskingForFewerSeatsThanAreInUseIsRefusedEvenIfThePriceIncludesEnough(t 
 	acme := newStory(t).buys("pro").adds(4)
 	acme.refused(acme.tries("", seats(2)), TooFewSeats).buys("", seats(4)).as(None, Unchanged).hasSeats(5)
 }
+
+func TestACouponThatMissesTheScheduledPriceIsListedInItsPlace(t *testing.T) {
+	acme := newStory(t, "coupons: [{code: TEAM, percent_off: 10, plans: [team]}]").buys("team", seats(14)).buys("pro")
+	acme.refused(acme.tries("", seats(11), coupon("TEAM"), trial), CouponInvalid, TrialNotAvailable)
+}
