@@ -152,10 +152,10 @@ func (c *Client) try(ctx context.Context, call *call, decode decoder) attempt {
 // problemIn is nil for an answer that is not one of Regrade's problems.
 func problemIn(status int, body []byte) *Problem {
 	problem := &Problem{}
-	if status < http.StatusBadRequest || json.Unmarshal(body, problem) != nil || problem.Code == "" || problem.Status != status {
-		return nil
+	if status >= http.StatusBadRequest && json.Unmarshal(body, problem) == nil && problem.Code != "" && problem.Status == status {
+		return problem
 	}
-	return problem
+	return nil
 }
 
 func (c *Client) request(ctx context.Context, call *call, body io.Reader) (*http.Request, error) {

@@ -18,7 +18,7 @@ func TestFinishedJobsArePruned(t *testing.T) {
 		jobs := []struct {
 			state string
 			age   time.Duration
-		}{{"completed", 2 * time.Minute}, {"cancelled", 2 * time.Minute}, {"discarded", 8 * 24 * time.Hour}, {"discarded", 6 * 24 * time.Hour}} //nolint:misspell // River's word
+		}{{"completed", 2 * time.Minute}, {"cancelled", 2 * time.Minute}, {"discarded", 8 * 24 * time.Hour}, {"discarded", 6 * 24 * time.Hour}}
 		must(t, s.Write(t.Context(), "", func(_ context.Context, tx *Tx) error {
 			for range jobs {
 				tx.QueueMail(MailJob{})
