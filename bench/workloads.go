@@ -123,7 +123,7 @@ func (t *trial) renewals(ctx context.Context, date string, first, n int) (w wave
 // slowestRead is the list, search or sum that takes longest. Each is asked for a few times, and its median counts.
 func (t *trial) slowestRead(ctx context.Context) (slowest string, took time.Duration, err error) {
 	for _, path := range []string{"/accounts", "/accounts?plan=scale", "/accounts?price=basic", "/accounts?status=past_due", "/accounts?status=active",
-		"/accounts?email=billing@7.example", "/accounts?name=company", "/accounts?name=company+7777", "/accounts?name=nobody", "/revenue", "/events",
+		"/accounts?email=billing@7.example", "/accounts?name=company", "/accounts?name=company+7777", "/accounts?name=nobody", "/revenue", "/events", "/plans", "/prices",
 		"/accounts/" + idOf(0) + "/credits/ledger", "/accounts/" + idOf(0) + "/audit"} {
 		r, err := t.push(ctx, load{connections: 1, more: func(i int) bool { return i < 9 }}, func(c *connection, _ int) error {
 			_, err := c.do(t.key, request{method: http.MethodGet, path: path})

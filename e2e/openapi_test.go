@@ -152,6 +152,6 @@ func TestOpenAPILetsACatalogLeaveOutWhatHasADefault(t *testing.T) {
 	onEmpty(t, func(_ *testing.T, s *server) {
 		schemas := s.get("/api/v1/openapi.json").is(200).at("components.schemas")
 		schemas.at("Plan.properties.visible").equals(`{"type": "boolean", "description": "(by default true)"}`)
-		schemas.at("File.properties.default_price").has(`{"type": ["string", "null"]}`)
+		schemas.at("Catalog.properties.default_price").has(`{"type": ["string", "null"]}`)
 	})
 }

@@ -113,6 +113,7 @@ var damages = []damage{
 	edit("accounts", "imported", `"seats":5,"status"`, `"seats":9,"status"`, `seats: account "imported": it has 9 seats, which a price that includes 5 does not sell`),
 
 	{"invoices", `UPDATE invoices SET settlement = NULL`, `settlements: set_… is for 1190 USD, and its invoices add up to 0`},
+	{"subscribers", `DELETE FROM subscribers WHERE price = 'scale-monthly'`, `subscribers: the count for "scale-monthly" is 0, and should be 1`},
 	{"revenue_plans", `DELETE FROM revenue_plans WHERE plan = 'scale'`, `revenue: the sums for USD on the plan "scale", active are {}, and the events give {1 accounts, mrr 19900}`},
 
 	{"accounts", `UPDATE accounts SET due_at = NULL WHERE id = 'leaving'`, `records: account "leaving": its columns say …due_at 0, and its document …due_at 1811808000`},

@@ -121,6 +121,7 @@ func (tx *Tx) SaveAccount(l *Locked, effects *billing.Effects, webhooks []Webhoo
 		tx.save("UPDATE accounts SET document = $1"+set+" WHERE id = $"+strconv.Itoa(len(args)+1), append(args, a.ID)...)
 	}
 	tx.countCoupons(l.coupons, a.Coupons())
+	tx.countSubscriber(was.price, is.price)
 	tx.deliver(a, effects.Events, webhooks)
 	tx.saveRecords(a, effects)
 	tx.countRevenue(l.revenue, effects.Events)
@@ -153,12 +154,6 @@ func (r Reader) DueAccounts(ctx context.Context, partner string, share Share, by
 		return row.Scan(&d.Account, &d.at, &d.seq)
 	})
 	return due, err
-}
-
-// Subscribers counts the accounts that are on a price.
-func (r Reader) Subscribers(ctx context.Context, price string) (n int, err error) {
-	err = r.one(ctx, stmt("SELECT count(*) FROM accounts WHERE price = $1", price), &n)
-	return n, err
 }
 
 // Arrivals counts the accounts with a scheduled or waiting change to a price that they are not on.

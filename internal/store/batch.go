@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math/rand/v2"
 	"runtime/debug"
 	"slices"
 
@@ -23,13 +24,14 @@ type Tx struct {
 
 // staged is what a write has saved.
 type staged struct {
-	saves     []statement
-	jobs      []river.InsertManyParams
-	committed []func()
-	revenue   Revenue
-	account   *savedAccount
-	reply     *savedReply
-	replyID   replyID
+	saves       []statement
+	jobs        []river.InsertManyParams
+	committed   []func()
+	revenue     Revenue
+	subscribers subscribers
+	account     *savedAccount
+	reply       *savedReply
+	replyID     replyID
 }
 
 // savedAccount is an account's new document, and which of the saves writes it.
@@ -69,12 +71,13 @@ type batch struct {
 	err    error // of the first statement that failed, after which the transaction cannot be trusted
 
 	known
-	pending   []statement
-	rewrites  map[string]int // of an account to the pending statement that only rewrites its document
-	jobs      []river.InsertManyParams
-	committed []func()
-	revenue   Revenue
-	written   int64
+	pending     []statement
+	rewrites    map[string]int // of an account to the pending statement that only rewrites its document
+	jobs        []river.InsertManyParams
+	committed   []func()
+	revenue     Revenue
+	subscribers subscribers
+	written     int64
 }
 
 // known is what holds in the transaction, pending statements included.
@@ -120,11 +123,24 @@ func (b *batch) finish(ctx context.Context) error {
 	if err := b.shared.wait(ctx); err != nil { // also with nothing to save, since a refusal is a decision too
 		return err
 	}
-	b.pending = append(b.pending, b.revenue.statements(b.db)...)
+	b.pending = append(b.pending, b.sums()...)
 	if b.flush(ctx); b.err == nil && len(b.jobs) > 0 {
 		return b.shared.enqueue(ctx, b.jobs)
 	}
 	return b.err
+}
+
+// shards is how many rows share each running sum on PostgreSQL. SQLite has one writer, and needs one.
+const shards = 64
+
+// sums adds what the whole batch has moved to the running sums. Their rows are taken
+// last and in order, so that two batches that pick one shard wait briefly and do not deadlock.
+func (b *batch) sums() []statement {
+	var shard int64
+	if _, shared := b.db.(*postgres); shared {
+		shard = rand.Int64N(shards) //nolint:gosec // only spreads the load
+	}
+	return append(b.revenue.statements(shard), b.subscribers.statements(shard)...)
 }
 
 // runIn keeps one write's panic from taking down the others, and the server with them.
@@ -162,6 +178,9 @@ func (b *batch) accept(ctx context.Context, tx *Tx, anything bool) {
 		b.written++
 	}
 	b.pending, b.jobs, b.committed = append(b.pending, tx.saves...), append(b.jobs, tx.jobs...), append(b.committed, tx.committed...)
+	for price, n := range tx.subscribers {
+		b.subscribers.add(price, n)
+	}
 	if b.revenue.add(tx.revenue); anything {
 		b.flush(ctx)
 		b.forget()

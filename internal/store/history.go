@@ -197,14 +197,7 @@ func eachIn[T any](ctx context.Context, s *span, table, more string, places []an
 
 // AllCouponUses is the count of every code that has ever been used or reserved.
 func (r Reader) AllCouponUses(ctx context.Context) (map[string]int, error) {
-	all := map[string]int{}
-	return all, r.conn.query(ctx, stmt("SELECT code, uses FROM coupon_uses"), func(row scanner) error {
-		var code string
-		var uses int
-		err := row.Scan(&code, &uses)
-		all[code] = uses
-		return err
-	})
+	return r.counts(ctx, stmt("SELECT code, uses FROM coupon_uses"))
 }
 
 // AllSettlements lists every partner's settlements, oldest first.

@@ -6,15 +6,11 @@ import (
 	"context"
 	"encoding/json"
 	"maps"
-	"math/rand/v2"
 	"slices"
 
 	"github.com/regrade/regrade/internal/billing"
 	"github.com/regrade/regrade/internal/money"
 )
-
-// revenueShards is how many rows share each sum on PostgreSQL. SQLite has one writer, and needs one.
-const revenueShards = 64
 
 // PlanKey is a group of accounts that are counted together.
 type PlanKey struct {
@@ -71,13 +67,7 @@ func (r *Revenue) add(more Revenue) {
 	}
 }
 
-// statements add what a whole batch has moved to the sums. Its rows are taken
-// last and in order, so that two batches that pick one shard wait briefly and do not deadlock.
-func (r *Revenue) statements(db database) (saves []statement) {
-	var shard int64
-	if _, shared := db.(*postgres); shared {
-		shard = rand.Int64N(revenueShards) //nolint:gosec // only spreads the load
-	}
+func (r *Revenue) statements(shard int64) (saves []statement) {
 	for _, key := range slices.SortedFunc(maps.Keys(r.Flows), func(a, b billing.FlowKey) int {
 		return cmp.Or(cmp.Compare(a.Currency, b.Currency), cmp.Compare(a.Month, b.Month))
 	}) {

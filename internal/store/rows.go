@@ -128,3 +128,15 @@ func instant(seconds int64) time.Time {
 	}
 	return time.Unix(seconds, 0).UTC()
 }
+
+// counts reads rows of a name and a number.
+func (r Reader) counts(ctx context.Context, s statement) (map[string]int, error) {
+	all := map[string]int{}
+	return all, r.conn.query(ctx, s, func(row scanner) error {
+		var name string
+		var n int
+		err := row.Scan(&name, &n)
+		all[name] = n
+		return err
+	})
+}

@@ -20,6 +20,19 @@ func (b *books) checkSeats() {
 	}
 }
 
+func (a *audit) checkSubscribers(ctx context.Context) error {
+	kept, err := a.db.AllSubscribers(ctx)
+	if err != nil {
+		return err
+	}
+	for _, price := range keysOf(kept, a.subscribers) {
+		if price != "" && kept[price] != a.subscribers[price] {
+			a.shared(Subscribers, "the count for %q is %d, and should be %d", price, kept[price], a.subscribers[price])
+		}
+	}
+	return nil
+}
+
 // checkCoupons also counts the uses that the account holds or has reserved.
 func (b *books) checkCoupons() {
 	applied := map[string]int{}

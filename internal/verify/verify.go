@@ -27,6 +27,7 @@ const (
 	Refunds     Rule = "refunds"
 	Coupons     Rule = "coupons"
 	Seats       Rule = "seats"
+	Subscribers Rule = "subscribers"
 	Settlements Rule = "settlements"
 	Revenue     Rule = "revenue"
 )
@@ -58,7 +59,7 @@ type Summary struct {
 
 // Database checks everything as of one moment, while servers go on writing, and hands each mismatch to found.
 func Database(ctx context.Context, s *store.Store, found func(Mismatch)) (Summary, error) {
-	a := &audit{found: found, ledgers: map[string]*ledger{}, couponUses: map[string]int{}, settled: map[string]*settled{}}
+	a := &audit{found: found, ledgers: map[string]*ledger{}, couponUses: map[string]int{}, subscribers: map[string]int{}, settled: map[string]*settled{}}
 	err := s.Snapshot(ctx, func(r store.Reader) error {
 		a.db = r
 		faults, err := r.Faults(ctx)
@@ -71,7 +72,7 @@ func Database(ctx context.Context, s *store.Store, found func(Mismatch)) (Summar
 		if err := r.EachHistory(ctx, a.takeEntry, func(h *store.History) error { return a.checkAccount(ctx, h) }); err != nil {
 			return err
 		}
-		return errors.Join(a.checkCouponUses(ctx), a.checkSettlements(ctx), a.checkRevenue(ctx))
+		return errors.Join(a.checkCouponUses(ctx), a.checkSubscribers(ctx), a.checkSettlements(ctx), a.checkRevenue(ctx))
 	})
 	return a.Summary, err
 }
@@ -82,9 +83,10 @@ type audit struct {
 	Summary
 	found func(Mismatch)
 
-	ledgers    map[string]*ledger // of the accounts whose turn has not come
-	couponUses map[string]int
-	settled    map[string]*settled
+	ledgers     map[string]*ledger // of the accounts whose turn has not come
+	couponUses  map[string]int
+	subscribers map[string]int
+	settled     map[string]*settled
 }
 
 func (a *audit) shared(rule Rule, format string, args ...any) {
@@ -127,6 +129,7 @@ func (a *audit) checkAccount(ctx context.Context, h *store.History) error {
 	b.checkBalances()
 	b.checkCoupons()
 	b.countSettled()
+	a.subscribers[h.Account.Price()]++
 	if h.Account.Vacating() {
 		a.Deleting++
 		return nil

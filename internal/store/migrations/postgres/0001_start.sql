@@ -233,6 +233,13 @@ CREATE TABLE revenue_plans (
     PRIMARY KEY (currency, plan, status, shard)
 ) WITH (fillfactor = 50);
 
+CREATE TABLE subscribers (
+    price    TEXT COLLATE "C" NOT NULL,
+    shard    BIGINT NOT NULL,
+    accounts BIGINT NOT NULL,
+    PRIMARY KEY (price, shard)
+) WITH (fillfactor = 50);
+
 CREATE TABLE console_sessions (
     token_hash TEXT COLLATE "C" PRIMARY KEY,
     expires_at BIGINT  NOT NULL, -- by the wall clock, also on a sandbox

@@ -221,6 +221,13 @@ CREATE TABLE revenue_plans (
     PRIMARY KEY (currency, plan, status, shard)
 ) STRICT, WITHOUT ROWID;
 
+CREATE TABLE subscribers (
+    price    TEXT    NOT NULL,
+    shard    INTEGER NOT NULL,
+    accounts INTEGER NOT NULL,
+    PRIMARY KEY (price, shard)
+) STRICT, WITHOUT ROWID;
+
 CREATE TABLE console_sessions (
     token_hash TEXT    PRIMARY KEY,
     expires_at INTEGER NOT NULL, -- by the wall clock, also on a sandbox
