@@ -75,9 +75,11 @@ var (
 	listening = regexp.MustCompile(`listening on (http://\S+) `)
 )
 
-// cleanEnv is this process's environment without what would configure regrade.
+// cleanEnv is this process's environment without what would configure regrade, or change how much memory it takes.
 func cleanEnv() []string {
-	return slices.DeleteFunc(os.Environ(), func(v string) bool { return strings.HasPrefix(v, "REGRADE_") })
+	return slices.DeleteFunc(os.Environ(), func(v string) bool {
+		return strings.HasPrefix(v, "REGRADE_") || strings.HasPrefix(v, "GOGC=") || strings.HasPrefix(v, "GOMEMLIMIT=")
+	})
 }
 
 func (s *server) launch() {
