@@ -25,8 +25,15 @@ type sqlite struct {
 	readers, writer *sql.DB
 	reads, writes   sync.Map // of a query to its *sql.Stmt. Queries are made of constants, so there are few.
 	enqueuer        *river.Client[*sql.Tx]
-	lock            *flock.Flock
+
+	// Only a server has these.
+	lock         *flock.Flock
+	file         *os.File // closed last, since closing it drops every lock that SQLite holds on the file
+	checkpointer *checkpointer
 }
+
+// durably makes a commit wait for the disk. On macOS a plain fsync leaves the data in the drive's cache.
+const durably = "&_pragma=synchronous(FULL)&_pragma=fullfsync(true)"
 
 func openSQLite(ctx context.Context, path string, serve bool) (_ database, err error) {
 	locate := existingFile
@@ -97,8 +104,8 @@ func sqliteURL(path string) string {
 }
 
 func (db *sqlite) openWriter(ctx context.Context, path string, serve bool) (err error) {
-	// FULL makes a commit wait for the disk. Checkpoints are rarer than by default, as each one stalls the writer.
-	settings := "&_txlock=immediate&_pragma=synchronous(FULL)&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(8000)&_pragma=secure_delete(true)"
+	// The writer's own checkpoints are rarer than by default, as each one stalls it.
+	settings := durably + "&_txlock=immediate&_pragma=cache_size(-32768)&_pragma=wal_autocheckpoint(12000)&_pragma=secure_delete(true)"
 	if serve {
 		// A long read, such as a backup's, makes the log grow. It shrinks back to this size afterwards.
 		settings += "&_pragma=journal_mode(WAL)&_pragma=journal_size_limit(67108864)"
@@ -114,6 +121,9 @@ func (db *sqlite) openWriter(ctx context.Context, path string, serve bool) (err 
 			return err
 		}
 		if err := migrateJobs(ctx, jobs); err != nil {
+			return err
+		}
+		if db.checkpointer, err = startCheckpointer(path, db.file); err != nil {
 			return err
 		}
 	}
@@ -136,11 +146,8 @@ func (db *sqlite) claim(path string) error {
 		return errors.New("another Regrade is serving this file; several nodes need PostgreSQL")
 	}
 	db.lock = lock
-	file, err := os.OpenFile(filepath.Clean(path), os.O_CREATE|os.O_RDWR, 0o600)
-	if err != nil {
-		return err
-	}
-	return file.Close()
+	db.file, err = os.OpenFile(filepath.Clean(path), os.O_CREATE|os.O_RDWR, 0o600)
+	return err
 }
 
 // lane spreads the accounts over two, so that one can decide its writes while the other commits.
@@ -172,11 +179,17 @@ func (db *sqlite) eventsAfter() string                         { return "batch >
 
 func (db *sqlite) close() error {
 	var errs []error
+	if db.checkpointer != nil {
+		errs = append(errs, db.checkpointer.close())
+	}
 	if db.readers != nil {
 		errs = append(errs, db.readers.Close())
 	}
 	if db.writer != nil {
 		errs = append(errs, db.writer.Close())
+	}
+	if db.file != nil {
+		errs = append(errs, db.file.Close())
 	}
 	if db.lock != nil {
 		errs = append(errs, db.lock.Unlock())

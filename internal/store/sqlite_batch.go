@@ -18,6 +18,7 @@ type sqliteTx struct {
 	err   error
 	early *Settings // as read before the turn, until they have been compared
 	bound map[string]*sql.Stmt
+	ran   int // statements
 }
 
 var errOvertaken = errors.New("the clock, the catalog or the webhooks changed while the write waited")
@@ -102,6 +103,7 @@ func (t *sqliteTx) gather(ctx context.Context, _ []*write, _ bool, into *known) 
 }
 
 func (t *sqliteTx) exec(ctx context.Context, statements []statement) error {
+	t.ran += len(statements)
 	for _, s := range statements {
 		bound, err := t.statement(ctx, s.sql)
 		if err != nil {
@@ -127,7 +129,11 @@ func (t *sqliteTx) commit(ctx context.Context) error {
 		return t.err
 	}
 	defer t.end(ctx)
-	return t.tx.Commit()
+	err := t.tx.Commit()
+	if t.db.checkpointer != nil {
+		t.db.checkpointer.count(t.ran)
+	}
+	return err
 }
 
 // rollback fails only when SQLite has already rolled back, as it does on a full disk.
