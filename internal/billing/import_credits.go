@@ -31,15 +31,13 @@ func (b *Book) importCredits(p Portable) error {
 			c.Cycle = s.Period
 		}
 	}
-	lasting, expiring := replaced(0, p.Lasting), int64(0)
-	for _, lot := range p.Lots {
-		expiring += lot.Amount
+	granted, err := p.grantedCredits()
+	if err != nil {
+		return err
 	}
+	lasting := replaced(0, p.Lasting)
 	if p.Credits != nil {
-		rest := *p.Credits - lasting - expiring
-		if rest < 0 {
-			return fault.BadField("credits", "must be at least lasting_credits and expiring_credits together, since it counts them too")
-		}
+		rest := *p.Credits - granted
 		if p.Lasting != nil && s != nil {
 			allowance = rest // with what rolled over
 		}
@@ -56,25 +54,62 @@ func (b *Book) importCredits(p Portable) error {
 			return err
 		}
 	}
-	for _, lot := range p.Lots {
-		held := slices.ContainsFunc(c.Lots, func(l Lot) bool { return l.ExpiresAt.Equal(lot.ExpiresAt) })
-		if lot.ExpiresAt.After(b.now) && !held {
-			if err := b.grantImported(lot.Amount, lot.ExpiresAt); err != nil {
-				return err
-			}
+	for _, lot := range b.missingLots(p) {
+		if err := b.grantImported(lot.Amount, lot.ExpiresAt); err != nil {
+			return err
 		}
 	}
 	b.importBalances(p)
 	return nil
 }
 
-// topUpCredits is for an account that was here before its row: it gets what it lacks of the row's credits.
+// grantedCredits is how many of the row's credits are said to last or to have an expiry of their own.
+func (p *Portable) grantedCredits() (int64, error) {
+	granted := replaced(0, p.Lasting)
+	for _, lot := range p.Lots {
+		granted += lot.Amount
+	}
+	if p.Credits != nil && *p.Credits < granted {
+		return 0, fault.BadField("credits", "must be at least lasting_credits and expiring_credits together, since it counts them too")
+	}
+	return granted, nil
+}
+
+// topUpCredits is for an account that was here before its row. It gets what it lacks
+// of the row's unexpired credits: first those with an expiry, and the rest to last.
 func (b *Book) topUpCredits(p Portable) error {
+	granted, err := p.grantedCredits()
+	if err != nil {
+		return err
+	}
 	b.importBalances(p)
-	if lacking := replaced(0, p.Credits) - b.Credits.owned(); lacking > 0 {
-		return b.grantImported(lacking, time.Time{})
+	lacking := replaced(granted, p.Credits) - b.Credits.owned()
+	for _, lot := range p.Lots {
+		if !lot.ExpiresAt.After(b.now) {
+			lacking -= lot.Amount
+		}
+	}
+	for _, lot := range append(b.missingLots(p), Lot{Amount: lacking}) {
+		if amount := min(lot.Amount, lacking); amount > 0 {
+			if err := b.grantImported(amount, lot.ExpiresAt); err != nil {
+				return err
+			}
+			lacking -= amount
+		}
 	}
 	return nil
+}
+
+// missingLots is what the account lacks of the row's credits for each expiry that is still to come, soonest first.
+func (b *Book) missingLots(p Portable) []Lot {
+	var missing Credits
+	for _, lot := range p.Lots {
+		missing.add(lot.Amount, lot.ExpiresAt)
+	}
+	for _, held := range b.Credits.Lots {
+		missing.add(-held.Amount, held.ExpiresAt)
+	}
+	return slices.DeleteFunc(missing.Lots, func(lot Lot) bool { return lot.Amount <= 0 || !lot.ExpiresAt.After(b.now) })
 }
 
 func (b *Book) grantImported(amount int64, expiresAt time.Time) error {

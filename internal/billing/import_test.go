@@ -170,6 +170,25 @@ func TestCreditsBeyondAnAllowanceLast(t *testing.T) {
 	newStory(t).imports(Portable{Credits: new(int64(50))}, ImportUpdated).hasCredits(50).spends(50).imports(Portable{Credits: new(int64(50))}, ImportUnchanged)
 }
 
+func TestCreditsThatTopUpAnAccountKeepTheirExpiry(t *testing.T) {
+	lots := []Lot{{Amount: 300, ExpiresAt: at("2025-06-10")}, {Amount: 500, ExpiresAt: at("2025-06-20")}}
+	row := Portable{Credits: new(int64(850)), Lasting: new(int64(40)), Lots: lots}
+	here := func() *story { return newStory(t).on("2025-06-16") }
+	here().hasCredits(10).imports(row, ImportUpdated).hasCredits(550).on("2025-06-20").hasCredits(50)
+	here().does(grant(200, at("2025-06-20"))).imports(row, ImportUpdated).hasCredits(550).on("2025-06-20").hasCredits(50)
+	here().does(grant(440, at("2026-01-01"))).imports(row, ImportUpdated).hasCredits(550).on("2025-06-20").hasCredits(450)
+
+	here().imports(Portable{Lots: lots}, ImportUpdated).hasCredits(500).on("2025-06-20").hasCredits(10)
+	here().refusesImport(Portable{Credits: new(int64(799)), Lots: lots}, "credits")
+}
+
+func TestImportedCreditsWithOneExpiryAddUp(t *testing.T) {
+	row := running("basic", "2025-06-01", "2025-07-01")
+	row.Lots = []Lot{{Amount: 500, ExpiresAt: at("2025-06-20")}, {Amount: 200, ExpiresAt: at("2025-06-20")}}
+	newcomer(t).imports(row, ImportCreated).hasCredits(800).on("2025-06-20").hasCredits(100)
+	newStory(t).on("2025-06-16").does(grant(50, at("2025-06-20"))).imports(row, ImportUpdated).hasCredits(800).on("2025-06-20").hasCredits(100)
+}
+
 func TestRowsThatCannotBeAreRefused(t *testing.T) {
 	crowded := running("basic", "", "")
 	crowded.Running.Seats = 4
