@@ -26,14 +26,18 @@ func TestMetricsCountWhatHappenedAndNameNoAccount(t *testing.T) {
 		for _, line := range []string{
 			`regrade_requests_total{route="POST /api/v1/accounts/{id}/changes",status="201"} 1`,
 			`regrade_request_duration_seconds_count{route="POST /api/v1/accounts/{id}/changes"} 1`,
-			"regrade_failed_payments_total 1", "regrade_sweep_lag_seconds 0", "regrade_job_backlog 0", "regrade_database_up 1", "regrade_waiting_writes 0",
+			"regrade_failed_payments_total 1", "regrade_database_up 1",
 		} {
 			if !strings.Contains(metrics, line+"\n") {
 				t.Errorf("the metrics lack %s", line)
 			}
 		}
 		if strings.Contains(metrics, "private-name") || strings.Contains(metrics, "regrade_commits_total 0\n") || t.Failed() {
-			t.Error(metrics)
+			t.Fatal(metrics)
+		}
+		// The background's own work passes through these.
+		for _, gauge := range []string{"regrade_sweep_lag_seconds", "regrade_job_backlog", "regrade_waiting_writes"} {
+			eventually(t, gauge+" is 0", func() bool { return strings.Contains(s.get("/metrics").body, "\n"+gauge+" 0\n") })
 		}
 	})
 }

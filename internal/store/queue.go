@@ -125,29 +125,34 @@ func (q *queue) add(l lane, w *write) {
 }
 
 func (q *queue) drain(l lane, waiting *line) {
-	for writes := q.next(l, 0); len(writes) > 0; writes = q.next(l, len(writes)) {
+	for writes := q.next(l); len(writes) > 0; writes = q.next(l) {
 		q.commit(l, writes, func(begun <-chan struct{}) []*write {
 			more := q.latecomers(waiting, maxBatch-len(writes), begun)
 			writes = append(writes, more...)
 			return more
 		})
-		for _, w := range writes {
-			if !w.moves {
-				close(w.done)
-				continue
-			}
-			q.mu.Lock()
+		q.release(writes)
+	}
+}
+
+// release answers a batch's writes, or passes them on. Their places are free before any caller hears.
+func (q *queue) release(writes []*write) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.waiting -= len(writes)
+	for _, w := range writes {
+		if w.moves {
 			q.add(q.db.lane(w.account, false), w)
-			q.mu.Unlock()
+		} else {
+			close(w.done)
 		}
 	}
 }
 
 // next is the lane's next batch. After an empty one the lane is gone.
-func (q *queue) next(l lane, finished int) []*write {
+func (q *queue) next(l lane) []*write {
 	q.mu.Lock()
 	defer q.mu.Unlock()
-	q.waiting -= finished
 	writes := q.lanes[l].take(maxBatch)
 	if len(writes) == 0 {
 		delete(q.lanes, l)

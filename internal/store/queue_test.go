@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"path/filepath"
 	"runtime"
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/regrade/regrade/internal/pgtest"
 )
@@ -141,4 +143,35 @@ func TestAWriteWhoseCallerHasGoneIsNotRun(t *testing.T) {
 			t.Errorf("the write ended with %v and committed %v", err, committed)
 		}
 	})
+}
+
+func TestAnAnsweredWriteNoLongerCountsAsWaiting(t *testing.T) {
+	s := open(t, filepath.Join(t.TempDir(), "regrade.db"))
+	var running sync.WaitGroup
+	// While the queue's mutex is held nothing can be counted off, so nothing may be answered.
+	locked, answered := make(chan struct{}), make(chan struct{})
+	running.Go(func() {
+		defer close(answered)
+		err := s.Write(t.Context(), "acme", func(_ context.Context, tx *Tx) error {
+			tx.OnCommit(func() {
+				s.queue.mu.Lock()
+				close(locked)
+			})
+			return nil
+		})
+		if err != nil {
+			t.Error(err)
+		}
+	})
+	<-locked
+	select {
+	case <-answered:
+		t.Errorf("the write was answered with %d still counted", s.queue.waiting)
+	case <-time.After(100 * time.Millisecond):
+	}
+	s.queue.mu.Unlock()
+	running.Wait()
+	if waiting := s.QueueStats().Waiting; waiting != 0 {
+		t.Errorf("%d writes are waiting, want 0", waiting)
+	}
 }
